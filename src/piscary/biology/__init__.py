@@ -1,0 +1,1 @@
+"""Published equations as plain functions on arrays, usable alone."""

@@ -1,0 +1,1 @@
+"""What all scenario files share: TOML, quantities, curves, changes by path, declarations."""

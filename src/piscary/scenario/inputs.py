@@ -1,0 +1,83 @@
+"""The keys that every model's scenario has."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, ClassVar
+
+from piscary.errors import Problem
+from piscary.scenario.readers import Choice, Number, Text
+from piscary.scenario.section import Section, optional
+
+FORMAT = 1
+MOST_YEARS = 1000
+MOST_REPLICATES = 10_000_000
+DEFAULT_MODEL = "age-structured"
+UNNAMED_POPULATION = "fish"
+
+RUN_KEYS = frozenset(
+    {"format", "model", "name", "units", "replicates", "seed", "years", "summary_years"}
+)
+"""Keys that describe the run as a whole, so that no alternative may change them."""
+
+YearCount = Annotated[int, Number(low=1, high=MOST_YEARS, whole=True)]
+
+
+class Inputs(Section):
+    """One alternative's validated inputs. Each model extends this."""
+
+    datable: ClassVar[frozenset[str]] = frozenset()
+    """Paths under which dated changes are honoured. ``*`` stands for any one name."""
+
+    format: Annotated[int, Number(low=FORMAT, high=FORMAT, whole=True)] = optional(
+        FORMAT, "The version of the scenario format."
+    )
+    model: Text = optional(DEFAULT_MODEL, "Which model to run.")
+    name: Text = optional("", "The title of the scenario.", essential=True)
+    units: Annotated[str, Choice(("metric", "us"))] = optional(
+        "metric", "The units that people are shown. It changes no input.", essential=True
+    )
+    replicates: Annotated[int, Number(low=1, high=MOST_REPLICATES, whole=True)] = optional(
+        500, "How many random futures to simulate. A scenario with nothing random is run once."
+    )
+    seed: Annotated[int, Number(low=0, high=2**63 - 1, whole=True)] = optional(
+        1, "Fixes the random numbers, so that a run can be repeated."
+    )
+
+    def population_names(self) -> tuple[str, ...]:
+        """The labels of the populations, in the order of the model's output."""
+        return (UNNAMED_POPULATION,)
+
+    def year_labels(self) -> Sequence[int]:
+        """The years of the model's output. An equilibrium model has just one."""
+        return (1,)
+
+    def summary_span(self) -> int:
+        """How many of the last years a summary averages."""
+        return len(self.year_labels())
+
+    def is_random(self) -> bool:
+        """Whether the model would use any random number."""
+        return False
+
+    def work(self) -> float:
+        """About how many microseconds one replicate takes on one core, to size a request."""
+        return 100.0
+
+
+class Projection(Inputs):
+    """Inputs of a model that runs forward year by year."""
+
+    years: YearCount = optional(30, "How many years to simulate.", essential=True)
+    summary_years: YearCount | None = optional(
+        None, "How many of the last years the summary averages. Left out, or if more, all."
+    )
+
+    def cautions(self) -> Iterator[Problem]:
+        if self.summary_years and self.summary_years > self.years:
+            message = f"is more than the {self.years} simulated, so the summary averages them all."
+            yield Problem("summary_years", message)
+
+    def year_labels(self) -> Sequence[int]:
+        return range(1, self.years + 1)
+
+    def summary_span(self) -> int:
+        return min(self.summary_years or MOST_YEARS, len(self.year_labels()))

@@ -1,0 +1,171 @@
+"""Scenario text to plain data and back."""
+
+import re
+import tomllib
+from collections.abc import Mapping, MutableMapping
+from typing import Any
+
+from piscary.errors import InputError, Problem
+
+LARGEST_FILE = 1_000_000
+DEEPEST_NESTING = 20
+_STRINGS_AND_COMMENTS = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
+_TOO_DEEP = f"tables and lists are nested deeper than the limit of {DEEPEST_NESTING}."
+
+# What people type that TOML refuses, as seen in the line with its strings and comment removed.
+_HINTS = (
+    (r"[“”‘’„]", 'It has curly quotes, as word processors type; use straight ones (").'),
+    (r"[−–—]", "It has a dash that a word processor typed; use a plain minus (-)."),
+    (r"=\s*-?\d+,\d", "Write numbers with no comma: 10000, or 2.5."),
+    (r"[=,\[]\s*-?\.\d", "Put a 0 before the decimal point: 0.5."),
+    (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "Write true or false, in lower case."),
+    (
+        r"[=,\[]\s*[\d.]+\s*(?![eE][-+]?\d)[A-Za-z%\"]",
+        'Put a value with its unit in quotes: "15 in".',
+    ),
+    (r"=\s*(?!true|false)[A-Za-z]", "Put text in quotes."),
+    (r"^\s*\[[^\]=,]*\w +\w[^\]=,]*\]|^\s*\w+ +\w.*=", "Put a name that has spaces in quotes."),
+    (r"^\s*[\w.]+\s*:", "Write = between a key and its value."),
+)
+
+
+def parse(text: str, source: str = "") -> dict[str, Any]:
+    """Read TOML, explaining a syntax error by its line and likely cause."""
+    if len(text) > LARGEST_FILE:
+        raise InputError(f"the text is larger than the limit of {LARGEST_FILE / 1e6:g} MB.", source)
+    text = text.lstrip("\ufeff").replace("\u00a0", " ").replace("\u202f", " ")
+    bare = _STRINGS_AND_COMMENTS.sub("''", text)
+    if re.search(rf"(?:\.[\w\-' \t]*+){{{DEEPEST_NESTING}}}", bare):
+        raise InputError(_TOO_DEEP, source)
+    if split := re.search(r"\[[^\[\]]*?, [^\[\]]*?\b\d{1,3},\d{3}\b|\[\d{1,3},\d{3}, ", bare):
+        # Valid TOML, but [1,200, 850] is three numbers where the writer meant two.
+        line = bare.count("\n", 0, split.end()) + 1
+        message = "a list has a number like 1,200. Write 1200, or put a space after the comma."
+        raise InputError(Problem(f"line {line}", message), source)
+    try:
+        data = tomllib.loads(text)
+    except RecursionError:
+        raise InputError(_TOO_DEEP, source) from None
+    except ValueError as error:
+        raise InputError(_syntax_problem(str(error), text), source) from None
+    check_depth(data, source)
+    return data
+
+
+def check_depth(value: Any, source: str, depth: int = 0) -> None:
+    """Refuse data nested beyond any real use."""
+    if depth > DEEPEST_NESTING:
+        raise InputError(_TOO_DEEP, source)
+    if isinstance(value, Mapping | list | tuple):
+        for inner in value.values() if isinstance(value, Mapping) else value:
+            check_depth(inner, source, depth + 1)
+
+
+def _syntax_problem(message: str, text: str) -> Problem:
+    lines = text.split("\n")
+    place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
+    if not place:
+        return Problem("", f"this is not valid TOML: {message}")
+    number = int(place[1] or len(text.rstrip().split("\n")))
+    line, reason = lines[number - 1].strip(), message[: place.start()]
+    if re.search("overwrite|twice|Duplicate", reason):
+        hint = "This key or table is given twice."
+    else:
+        bare = _STRINGS_AND_COMMENTS.sub("''", line[:500])
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, bare)), f"{reason}.")
+    return Problem(f"line {number}", f"cannot read `{line[:70]}`. {hint}")
+
+
+def parse_value(text: str) -> Any:
+    """A value as typed on a command line or in a form: TOML if it is, and otherwise text."""
+    text = text.strip()
+    try:
+        data = parse(f"value = {text}")
+    except InputError:
+        if text.startswith("[") and text.endswith("]") and text.count("[") <= DEEPEST_NESTING:
+            return [parse_value(part) for part in split_values(text[1:-1])]
+        return text
+    return data["value"] if len(data) == 1 else text
+
+
+def split_values(text: str) -> list[str]:
+    """Split at the commas that stand outside brackets and braces."""
+    parts, depth, start = [], 0, 0
+    for place, character in enumerate(text):
+        depth += (character in "[{") - (character in "]}")
+        if character == "," and depth == 0:
+            parts.append(text[start:place])
+            start = place + 1
+    return [part.strip() for part in (*parts, text[start:])]
+
+
+def format_value(value: Any) -> str:
+    """A value as it would stand after ``=`` in a file."""
+    return str(_inline(value).as_string())
+
+
+def _inline(value: Any) -> Any:
+    import tomlkit
+
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        table = tomlkit.inline_table()
+        table.update({key: _inline(inner) for key, inner in value.items()})
+        return table
+    if isinstance(value, list | tuple):
+        array = tomlkit.array()
+        array.extend(_inline(inner) for inner in value)
+        return array
+    if callable(value):
+        raise InputError("a Python function cannot be written to a file; give the curve as points.")
+    return tomlkit.item("none" if value is None else value)
+
+
+def rewrite(text: str, data: Mapping[str, Any]) -> str:
+    """TOML for ``data`` that keeps the comments and layout of ``text`` where it can."""
+    import tomlkit
+
+    fresh = _write(data)
+    wanted = parse(fresh)
+    try:
+        document = tomlkit.parse(text.lstrip("\ufeff"))
+        _update(document, parse(text), wanted, top=True)
+        edited = document.as_string()
+        # tomlkit can misplace a key in a table that is spread over the file, so check its work.
+        same = parse(edited) == wanted
+        in_order = list(parse(edited).get("alternatives", ())) == list(data.get("alternatives", ()))
+    except (ValueError, KeyError, tomlkit.exceptions.TOMLKitError):
+        return fresh
+    return edited if text.strip() and same and in_order else fresh
+
+
+def _update(
+    table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mapping[str, Any], top: bool
+) -> None:
+    for key, value in new.items():
+        if isinstance(value, Mapping) and isinstance(old.get(key), Mapping):
+            _update(table[key], old[key], value, top=False)
+        elif top and isinstance(value, Mapping):
+            table[key] = {inner: _inline(item) for inner, item in value.items()}
+        elif key not in old or old[key] != value:
+            table[key] = _inline(value)
+    for key in old.keys() - new.keys():
+        del table[key]
+
+
+def _write(data: Mapping[str, Any]) -> str:
+    import tomlkit
+
+    def table(values: Mapping[str, Any], levels: int) -> dict[str, Any]:
+        return {
+            key: table(value, levels - 1 + 2 * (key == "populations"))
+            if isinstance(value, Mapping) and levels > 0
+            else _inline(value)
+            for key, value in sorted(values.items(), key=lambda item: _is_table(item[1], levels))
+        }
+
+    return tomlkit.dumps(table(data, 1))
+
+
+def _is_table(value: Any, levels: int) -> bool:
+    return levels > 0 and isinstance(value, Mapping)

@@ -1,0 +1,3 @@
+"""The version of Piscary."""
+
+__version__ = "1.0.0"
