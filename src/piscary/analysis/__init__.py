@@ -1,0 +1,1 @@
+"""Calibration, sensitivity, optimisation, monitoring design and batches."""

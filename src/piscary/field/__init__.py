@@ -1,0 +1,1 @@
+"""Read people's spreadsheets, estimate parameters and draft a scenario."""

@@ -1,0 +1,165 @@
+"""A scenario of the age-structured model, in words."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from piscary.models.age_structured.inputs import Lake, Population
+from piscary.models.protocol import Array
+from piscary.scenario.prose import counted, listed, percent
+from piscary.scenario.quantities import in_words
+from piscary.scenario.timeline import Timeline
+
+_RATE_WORDS = {
+    "instantaneous": "an instantaneous rate",
+    "conditional": "a conditional rate",
+    "expectation": "an expectation of death",
+    "exploitation": "an exploitation rate",
+    "measured_exploitation": "a rate solved from a measured exploitation",
+}
+_PROCESS_WORDS = {
+    "growth": "growth",
+    "natural_mortality": "natural mortality",
+    "recruitment": "recruitment",
+}
+
+
+def describe(timeline: Timeline[Lake]) -> list[str]:
+    """A paragraph on the water, and one on each population."""
+    lake = timeline.inputs
+    area = in_words(lake.area, "ha", lake.units)
+    paragraphs = [f"A water of {area}, followed for {counted(lake.years, 'year')}."]
+    for name, population in zip(lake.population_names(), lake.stocks().values(), strict=True):
+        steps = counted(len(lake.periods_of(population)), "period")
+        oldest = f"{population.ages}{'+' * population.plus_group}"
+        sentences = [
+            f"{name[0].upper()}{name[1:]}: ages 1 to {oldest}, in {steps} a year.",
+            *_life(population, lake.units),
+            *_sources(population, lake.units),
+            *_fishery(population, lake.units),
+            _start(population),
+        ]
+        paragraphs.append(" ".join(sentences))
+    return paragraphs
+
+
+def _rate(section: Any) -> str:
+    kind = _RATE_WORDS[section.kind]
+    if isinstance(section.rate, float):
+        return f"{kind} of {section.rate:.3g} a year"
+    return f"{kind} that differs by age, period or sex"
+
+
+def _life(population: Population, units: str) -> Iterator[str]:
+    growth = population.growth
+    lengths = growth.lengths(0, population.ages)
+    first, last = (in_words(round(lengths[age], 1), "mm", units) for age in (0, -1))
+    spread = f", with a spread (CV) of {percent(growth.length_cv)}" if growth.length_cv else ""
+    who = "Females" if growth.differs_by_sex else "Fish"
+    yield f"{who} grow from {first} at age 1 to {last} at age {population.ages}{spread}."
+    by_weight = ", scaled by weight" if population.natural_mortality.weight_exponent else ""
+    yield f"Natural mortality is {_rate(population.natural_mortality)}{by_weight}."
+    sections = {_PROCESS_WORDS[name]: section for name, section in population.processes.items()}
+    influences: dict[str, Callable[[Any], Any]] = {
+        "Crowding affects": lambda each: each.density or getattr(each, "egg_survival", None),
+        "Other populations affect": lambda each: each.density_weights,
+        "The environment affects": lambda each: each.environment,
+        "Chance affects": lambda each: each.sd,
+    }
+    for opening, applies in influences.items():
+        if affected := [name for name, section in sections.items() if applies(section)]:
+            yield f"{opening} {listed(affected)}."
+
+
+def _fish(number: Any) -> str:
+    return "A given series of" if isinstance(number, tuple) else f"{number:,.0f}"
+
+
+def _sources(population: Population, units: str) -> Iterator[str]:
+    recruitment, stocking = population.recruitment, population.stocking
+    if recruitment is None:
+        yield "There are no wild recruits."
+    elif recruitment.number is not None:
+        yield (
+            f"{_fish(recruitment.number)} wild fish reach age 1 each year, whatever the spawning "
+            f"stock."
+        )
+    elif recruitment.egg_survival:
+        yield "Wild recruits come from the eggs of mature females."
+    else:
+        yield f"Wild recruits follow a {'Ricker' if recruitment.ricker else 'Beverton-Holt'} curve."
+    if stocking.is_used:
+        size = (
+            f"fish of {in_words(stocking.length, 'mm', units)}" if stocking.length else "young fish"
+        )
+        when = "each year" if stocking.every == 1 else f"every {stocking.every} years"
+        yield (
+            f"{_fish(stocking.number)} {size} are stocked {when}, and "
+            f"{percent(stocking.survival)} survive."
+        )
+    losses = {
+        "eggs": population.losses.eggs,
+        "young": population.losses.young,
+        "older fish": population.losses.adults,
+    }
+    if lost := [name for name, share in losses.items() if share]:
+        yield f"Some {listed(lost)} are lost to other causes."
+
+
+def _fishery(population: Population, units: str) -> Iterator[str]:
+    fishing = population.fishing
+    reach = (
+        f" from {in_words(fishing.vulnerable_length, 'mm', units)}"
+        if fishing.vulnerable_length
+        else ""
+    )
+    yield f"Anglers catch them{reach} at {_rate(fishing)}."
+    if fishing.voluntary_release:
+        yield f"They choose to release {percent(fishing.voluntary_release)} of legal fish."
+    yield f"Of released fish, {percent(fishing.hooking_mortality)} die."
+    rules = listed(population.regulation.phrases(units))
+    yield f"The rules are {rules}." if rules else "There is no limit or closed season."
+
+
+def _start(population: Population) -> str:
+    if population.initial is None:
+        return "The run starts from the baseline's equilibrium."
+    if isinstance(population.initial, tuple):
+        return f"The run starts from {sum(population.initial):,.0f} fish, given by age."
+    if population.initial == 0:
+        return "The run starts with none of them."
+    return f"The run starts from {population.initial:,.0f} fish in all, spread over the ages."
+
+
+def conversion_notes(lake: Lake, solved: Sequence[Array | None]) -> list[str]:
+    """What each measured exploitation was converted to."""
+    notes = []
+    for index, (population, rates) in enumerate(zip(lake.stocks().values(), solved, strict=True)):
+        if rates is not None:
+            kind = (
+                "instantaneous"
+                if population.natural_mortality.expectation is None
+                else "exploitation"
+            )
+            span = " to ".join(
+                dict.fromkeys(f"{end:.3f}" for end in (np.min(rates), np.max(rates)))
+            )
+            notes.append(
+                f"{lake.path_to(index, 'fishing.measured_exploitation')} was converted to a rate "
+                f"of "
+                f"being caught, fishing.{kind} = {span}, allowing for the baseline's rules and "
+                "release. Every alternative uses that rate."
+            )
+    return notes
+
+
+def risks(lake: Lake) -> dict[tuple[str, str], str]:
+    events = {}
+    for name, population in zip(lake.population_names(), lake.stocks().values(), strict=True):
+        if (biomass := population.thresholds.biomass) is not None:
+            floor = in_words(biomass, "kg/ha", lake.units)
+            events[name, "below_biomass"] = f"biomass falls below {floor} in at least one year"
+        if (spr := population.thresholds.spr) is not None:
+            events[name, "below_spr"] = f"spawning potential (SPR) is below {spr:g}"
+    return events

@@ -1,0 +1,148 @@
+"""What differs from year to year: the calendar, chance and the environment."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from piscary.models.age_structured.inputs import Lake, Population
+from piscary.models.age_structured.kernel import layout
+from piscary.models.age_structured.kernel.layout import Records
+from piscary.models.protocol import Array, Draws
+from piscary.models.sections.influences import Influenced
+from piscary.models.sections.reproduction import Recruitment, Stocking
+from piscary.scenario.rates import padded
+from piscary.scenario.timeline import Timeline
+
+_DRIVER = {"growth": "growth", "natural_mortality": "mortality", "recruitment": "recruitment"}
+_LONGEST_CYCLE = 600
+
+
+def _phases(timeline: Timeline[Lake]) -> list[tuple[Lake, Any]]:
+    """Each phase's inputs, with an index of its years."""
+    if len(timeline.phases) == 1:
+        return [(timeline.inputs, slice(None))]
+    by_year = np.array(timeline.phase_by_year)
+    return [(lake, by_year == phase) for phase, lake in enumerate(timeline.phases)]
+
+
+def _in_cycle(stocking: Stocking, years: Any) -> Any:
+    return (years - stocking.first_year) % stocking.every == 0
+
+
+def calendar(timeline: Timeline[Lake]) -> Records:
+    """The phase, given recruits and fish stocked, by population and year."""
+    count = timeline.inputs.years
+    years = np.zeros((len(timeline.inputs.stocks()), count), layout.YEAR)
+    years["phase"] = timeline.phase_by_year
+    labels = np.arange(1, count + 1)
+    for lake, during in _phases(timeline):
+        for row, population in zip(years, lake.stocks().values(), strict=True):
+            if population.recruitment and population.recruitment.number is not None:
+                row["wild"][during] = padded(population.recruitment.number, count)[during]
+            if (stocking := population.stocking).is_used:
+                due = _in_cycle(stocking, labels) & (labels >= stocking.first_year)
+                row["stocked"][during] = (padded(stocking.number, count) * due)[during]
+    return years
+
+
+def steady_drivers(shape: tuple[int, ...]) -> Records:
+    return np.ones((*shape, layout.DRIVERS.itemsize // 8)).view(layout.DRIVERS)[..., 0]
+
+
+def yearly_drivers(timeline: Timeline[Lake], draws: Draws) -> tuple[Records, list[str]]:
+    """Factors by replicate, population and year, and any warnings about the environment."""
+    count = timeline.inputs.years
+    drivers = steady_drivers((draws.replicates, len(timeline.inputs.stocks()), count))
+    warnings: list[str] = []
+    for lake, during in _phases(timeline):
+        environment = _environment(lake, draws, during, warnings)
+        for index, (name, population) in enumerate(lake.stocks().items()):
+            for process, section in population.processes.items():
+                factor = _deviates(section, draws, name, process, count)
+                if isinstance(section, Recruitment) and section.strong_year:
+                    chances = draws.uniform(name, "strong_year", count) if draws.random else None
+                    factor = factor * _strong_years(section, np.arange(1, count + 1), chances)
+                if section.environment:
+                    factor = factor * section.environment.factor(environment)
+                if factor is not _ONE:
+                    every_year = np.broadcast_to(factor, (draws.replicates, count))
+                    drivers[_DRIVER[process]][:, index, during] = every_year[:, during]
+    return drivers, warnings
+
+
+_ONE = np.ones(1)
+
+
+def _deviates(
+    section: Influenced, draws: Draws, population: str, process: str, count: int
+) -> Array:
+    if not (section.sd and draws.random):
+        return _ONE
+    normal = draws.normal(population, process, count)
+    if isinstance(section, Recruitment):
+        fresh = math.sqrt(1 - section.autocorrelation**2)
+        for year in range(1, count if section.autocorrelation else 0):
+            normal[:, year] = (
+                section.autocorrelation * normal[:, year - 1] + fresh * normal[:, year]
+            )
+        if section.distribution == "lognormal":
+            return np.exp(section.sd * normal - section.sd**2 / 2)
+    return np.maximum(1 + section.sd * normal, 0)
+
+
+def _strong_years(recruitment: Recruitment, years: Any, chances: Array | None) -> Any:
+    """With no random draws, a strong year's chance is spread evenly over all years."""
+    if (strong := recruitment.strong_year) is None:
+        return 1.0
+    if strong.every:
+        return np.where(years % strong.every == 0, strong.multiple, 1.0)
+    chance = strong.chance or 0.0
+    return 1 + (strong.multiple - 1) * (chance if chances is None else chances < chance)
+
+
+def _environment(lake: Lake, draws: Draws, during: Any, warnings: list[str]) -> dict[str, Array]:
+    found = {}
+    for name, series in lake.environment.items():
+        values = padded(series.values or series.usual, lake.years)[None]
+        if series.sd:
+            values = values + series.sd * draws.normal("", f"environment.{name}", lake.years)
+        low, high = series.fitted_range or (-np.inf, np.inf)
+        if np.any((values[:, during] < low) | (values[:, during] > high)):
+            warnings.append(
+                f"In some years {name} is outside {low:g} to {high:g}, the range to which the "
+                "response was fitted."
+            )
+        found[name] = values
+    return found
+
+
+def usual_cycle(lake: Lake, before_start: bool) -> tuple[Records, Records]:
+    """The calendar and drivers of one cycle of ordinary years, before the run or long after."""
+    populations = list(lake.stocks().values())
+    length = min(
+        math.lcm(*(every for each in populations for every in _intervals(each))), _LONGEST_CYCLE
+    )
+    labels = np.arange(1 - length, 1)
+    years = np.zeros((len(populations), length), layout.YEAR)
+    drivers = steady_drivers((1, len(populations), length))
+    environment = {name: series.usual for name, series in lake.environment.items()}
+    listed = 1 if before_start else lake.years
+    for row, driver, population in zip(years, drivers[0], populations, strict=True):
+        for process, section in population.processes.items():
+            if section.environment:
+                driver[_DRIVER[process]] = section.environment.factor(environment)
+        if recruitment := population.recruitment:
+            row["wild"] = padded(recruitment.number or 0.0, listed)[-1]
+            if recruitment.strong_year:
+                driver["recruitment"] *= _strong_years(recruitment, labels, None)
+        stocking = population.stocking
+        if stocking.is_used and (stocking.first_year <= stocking.every or not before_start):
+            row["stocked"] = padded(stocking.number, listed)[-1] * _in_cycle(stocking, labels)
+    return years, drivers
+
+
+def _intervals(population: Population) -> Sequence[int]:
+    strong = population.recruitment.strong_year if population.recruitment else None
+    return population.stocking.every, (strong.every or 1) if strong else 1

@@ -1,0 +1,293 @@
+"""The age-structured model's scenario: one population at the top level, or several by name."""
+
+import itertools
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar
+
+from piscary.biology.size_categories import SizeCategories, nearest_species, size_categories
+from piscary.errors import Problem, suggest
+from piscary.models.age_structured.groups import group_count
+from piscary.models.sections.fishing import Fishing, Regulation
+from piscary.models.sections.growth import Growth, Weight
+from piscary.models.sections.influences import Influenced, Series
+from piscary.models.sections.mortality import Losses, NaturalMortality
+from piscary.models.sections.periods import Periods, PeriodStarts
+from piscary.models.sections.reproduction import Age, Recruitment, Spawning, Stocking
+from piscary.scenario.dates import FIRST_OF_EACH_MONTH
+from piscary.scenario.inputs import UNNAMED_POPULATION, Projection
+from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex, period_values
+from piscary.scenario.readers import (
+    COUNT,
+    DENSITY,
+    POSITIVE_LENGTH,
+    Flag,
+    ListOf,
+    Number,
+    PositiveLength,
+    Share,
+    Text,
+)
+from piscary.scenario.section import Section, optional, required, within
+
+MOST_POPULATIONS = 12
+PROCESSES = ("growth", "natural_mortality", "recruitment")
+_DATABLE = (
+    *("natural_mortality", "recruitment", "weight", "fishing", "regulation", "spawning"),
+    *("stocking", "losses"),
+    *(f"growth.{key}" for key in Growth.model_fields if key != "length_cv"),
+)
+
+
+class Categories(Section):
+    stock: PositiveLength = required("The least length of a stock-size fish.")
+    quality: PositiveLength = required("The least length of a quality fish.")
+    preferred: PositiveLength = required("The least length of a preferred fish.")
+    memorable: PositiveLength = required("The least length of a memorable fish.")
+    trophy: PositiveLength = required("The least length of a trophy fish.")
+
+    def problems(self) -> Iterator[Problem]:
+        for (lower, least), (name, length) in itertools.pairwise(self):
+            if length <= least:
+                yield Problem(name, f"found {length:g} mm; expected more than {lower}.")
+
+
+class Thresholds(Section):
+    spr: Share | None = optional(None, "The lowest acceptable spawning potential ratio.")
+    biomass: Annotated[float, DENSITY] | None = optional(
+        None, "The biomass that the population should never fall below."
+    )
+
+
+class Population(Section):
+    species: Text = optional("", "The common name. It selects the size categories.", essential=True)
+    ages: Age = required("The oldest age.")
+    plus_group: Flag = optional(False, "Whether fish of the oldest age live on, instead of dying.")
+    periods: PeriodStarts | None = optional(
+        None, "The time steps within a year. Left out, the lake's, or else calendar months."
+    )
+    initial: Annotated[Any, ListOf(COUNT, longest=MOST_AGES, or_one=True)] = optional(
+        None, "Fish at the start: a total, or a list by age. Left out, the baseline's equilibrium."
+    )
+    initial_length: Annotated[Any, BySex(ListOf(POSITIVE_LENGTH, longest=MOST_AGES))] = optional(
+        None, "Their mean lengths by age. Left out, the growth schedule's."
+    )
+    growth: Growth = required("Growth in length.")
+    weight: Weight = required("Weight at length.")
+    natural_mortality: NaturalMortality = required("Deaths from natural causes.")
+    fishing: Fishing = required("How hard anglers fish, and what they do with their catch.")
+    regulation: Regulation = optional(Regulation, "The rules.", essential=True)
+    spawning: Spawning | None = optional(None, "Maturity and fecundity.", essential=True)
+    recruitment: Recruitment | None = optional(None, "Wild fish reaching age 1.", essential=True)
+    stocking: Stocking = optional(Stocking, "Fish from a hatchery.")
+    losses: Losses = optional(Losses, "Fish lost to a water intake or a fish kill.")
+    size_categories: Categories | None = optional(
+        None, "Lengths for PSD. Left out, the published ones for the species."
+    )
+    thresholds: Thresholds = optional(Thresholds, "Levels that managers want to stay above.")
+
+    @property
+    def categories(self) -> SizeCategories | None:
+        if self.size_categories:
+            return SizeCategories(**dict(self.size_categories))
+        return size_categories(self.species)
+
+    @property
+    def differs_by_sex(self) -> bool:
+        values = (self.natural_mortality.rate, self.fishing.rate, self.initial_length)
+        return self.growth.differs_by_sex or any(map(is_by_sex, values))
+
+    @property
+    def processes(self) -> dict[str, Influenced]:
+        return {name: section for name in PROCESSES if (section := getattr(self, name))}
+
+    def _mismatches(self) -> Iterator[Problem]:
+        if (
+            self.natural_mortality.expectation is not None
+            and "exploitation" not in self.fishing.kind
+        ):
+            yield Problem(
+                f"fishing.{self.fishing.kind}",
+                "cannot go with natural_mortality.expectation. Give fishing.exploitation, or give "
+                "natural mortality as instantaneous or conditional.",
+            )
+        if self.regulation.has_bag and self.fishing.trips is None:
+            yield Problem(
+                "fishing.trips", "is missing; a bag limit needs the trips made in a year."
+            )
+        needs_spawners = self.recruitment and self.recruitment.number is None
+        if not self.spawning and (needs_spawners or self.thresholds.spr is not None):
+            user = "this recruitment" if needs_spawners else "thresholds.spr"
+            yield Problem("spawning", f"is missing; {user} needs it, as maturity_age = 3.")
+        needs_eggs = self.recruitment and self.recruitment.egg_survival
+        if needs_eggs and self.spawning and not self.spawning.fecundity:
+            yield Problem("spawning.fecundity", "is missing; egg_survival needs eggs per female.")
+        if self.stocking.age > self.ages:
+            yield Problem(
+                "stocking.age", f"found {self.stocking.age}; expected at most {self.ages}."
+            )
+
+    def problems(self) -> Iterator[Problem]:
+        yield from self._mismatches()
+        if isinstance(self.initial, tuple) and len(self.initial) > self.ages:
+            yield Problem("initial", f"has {len(self.initial)} ages; expected at most {self.ages}.")
+        if self.initial_length is not None and self.initial is None:
+            yield Problem("initial", "is missing; initial_length needs the fish that it describes.")
+
+    def period_problems(self, count: int) -> Iterator[Problem]:
+        """Lists by period whose length is not ``count``."""
+        lists = {"growth.share_by_period": self.growth.share_by_period}
+        for name in ("natural_mortality", "fishing"):
+            section = getattr(self, name)
+            lists[f"{name}.share_by_period"] = section.share_by_period
+            for sex in (0, 1):
+                values = period_values(for_sex(section.rate, sex))
+                if values and section.share_by_period:
+                    yield Problem(
+                        f"{name}.share_by_period", "is for an annual rate, not by_period."
+                    )
+                    break
+                if values and len(values) != count:
+                    lists[f"{name}.{section.kind}.by_period"] = values
+        for key, values in lists.items():
+            if values and len(values) != count:
+                yield Problem(key, f"has {len(values)} entries; expected {count}, one per period.")
+
+    def cautions(self) -> Iterator[Problem]:
+        if self.species and not self.categories and (match := nearest_species(self.species)):
+            yield Problem(
+                "species",
+                f'no size categories are listed for "{self.species}", so there is no PSD. '
+                f'Did you mean "{match}"? If not, give size_categories.',
+            )
+        if self.spawning and (self.spawning.maturity_age or 0) > self.ages:
+            yield Problem("spawning.maturity_age", "is past the oldest age, so no fish spawns.")
+        for name, section in self.processes.items():
+            if section.density_weights and not (
+                section.density or getattr(section, "egg_survival", None)
+            ):
+                yield Problem(f"{name}.density_weights", f"has no effect without {name}.density.")
+
+
+class Lake(Projection):
+    area: Annotated[float, Number("ha", 1e-4, 1e8)] = required("The water's surface area.")
+    periods: PeriodStarts | None = optional(
+        None, "The time steps within a year. Left out, calendar months."
+    )
+    environment: dict[str, Series] = optional(dict, "Series that processes can respond to.")
+
+    def stocks(self) -> Mapping[str, Population]:
+        """The populations by the name in their paths; "" for one at the top level."""
+        raise NotImplementedError
+
+    def with_population(self, index: int, population: Population) -> "Lake":
+        """A copy, not validated again, with one population replaced."""
+        stocks = dict(self.stocks())
+        if not (name := list(stocks)[index]):
+            assert isinstance(population, Lake)
+            return population
+        return self.model_copy(update={"populations": stocks | {name: population}})
+
+    def path_to(self, index: int, key: str) -> str:
+        name = list(self.stocks())[index]
+        return f"populations.{name}.{key}" if name else key
+
+    def subject(self, index: int) -> str:
+        """How a sentence about one population begins."""
+        name = list(self.stocks())[index]
+        return f"The {name} population" if name else "The population"
+
+    def periods_of(self, population: Population) -> Periods:
+        return Periods(population.periods or self.periods or FIRST_OF_EACH_MONTH)
+
+    def population_names(self) -> tuple[str, ...]:
+        return tuple(
+            name or each.species or UNNAMED_POPULATION for name, each in self.stocks().items()
+        )
+
+    def is_random(self) -> bool:
+        populations = self.stocks().values()
+        strong = (each.recruitment.strong_year for each in populations if each.recruitment)
+        return (
+            any(section.sd for each in populations for section in each.processes.values())
+            or any(each and each.chance for each in strong)
+            or any(series.sd for series in self.environment.values())
+        )
+
+    def work(self) -> float:
+        cells = (
+            len(self.periods_of(each))
+            * each.ages
+            * (1 + each.differs_by_sex)
+            * (0.04 + 0.006 * group_count(each.growth.length_cv))
+            for each in self.stocks().values()
+        )
+        return self.years * sum(cells)
+
+    def _lake_problems(self) -> Iterator[Problem]:
+        stocks = self.stocks()
+        for name, population in stocks.items():
+            problems = list(population.period_problems(len(self.periods_of(population))))
+            for process, section in population.processes.items():
+                slopes = section.environment.slopes if section.environment else ()
+                problems += within(
+                    f"{process}.environment.slopes",
+                    _unknown(slopes, self.environment, "environment"),
+                )
+                problems += within(
+                    f"{process}.density_weights",
+                    _unknown(
+                        section.density_weights or (), [n for n in stocks if n], "populations"
+                    ),
+                )
+            yield from within(f"populations.{name}" if name else "", problems)
+        yield from within("environment", _badly_named(self.environment))
+
+
+def _unknown(names: Any, known: Any, table: str) -> Iterator[Problem]:
+    for name in names:
+        if name not in known:
+            yield Problem(name, f"is not a name under [{table}]. {suggest(name, known)}")
+
+
+def _badly_named(names: Mapping[str, Any]) -> Iterator[Problem]:
+    for name in names:
+        if (
+            "." in name
+            or name != name.strip()
+            or not name.isprintable()
+            or not re.fullmatch(".{1,60}", name)
+        ):
+            yield Problem(name[:60], "expected a name of 1 to 60 characters, with no dot.")
+
+
+class OnePopulation(Population, Lake):
+    datable: ClassVar[frozenset[str]] = frozenset({*_DATABLE, "environment"})
+
+    def stocks(self) -> Mapping[str, Population]:
+        return {"": self}
+
+    def problems(self) -> Iterator[Problem]:
+        yield from Population.problems(self)
+        yield from self._lake_problems()
+
+    def cautions(self) -> Iterator[Problem]:
+        yield from Lake.cautions(self)
+        yield from Population.cautions(self)
+
+
+class SeveralPopulations(Lake):
+    datable: ClassVar[frozenset[str]] = frozenset(
+        {*(f"populations.*.{name}" for name in _DATABLE), "environment"}
+    )
+
+    populations: dict[str, Population] = required("The populations, each under a short name.")
+
+    def stocks(self) -> Mapping[str, Population]:
+        return self.populations
+
+    def problems(self) -> Iterator[Problem]:
+        if not 1 <= (count := len(self.populations)) <= MOST_POPULATIONS:
+            yield Problem("populations", f"has {count}; expected 1 to {MOST_POPULATIONS}.")
+        yield from within("populations", _badly_named(self.populations))
+        yield from self._lake_problems()

@@ -1,0 +1,46 @@
+"""Curves, evaluated in compiled code."""
+
+import math
+from typing import Any
+
+from piscary.models.age_structured.kernel import layout
+from piscary.models.age_structured.kernel.layout import Record
+from piscary.models.compiled import step
+from piscary.scenario.curves import LARGEST_VALUE
+
+
+@step
+def evaluate(curve: Record, points: Any, x: float) -> float:
+    """A curve's value, never negative; 1 if the curve is absent."""
+    if curve.form == layout.ABSENT:
+        return 1.0
+    x = min(max(x, curve.low), curve.high)
+    if curve.form == layout.LINEAR:
+        y = curve.a + curve.b * x
+    elif curve.form == layout.POINTS:
+        y = _interpolate(points, curve.first, curve.first + curve.count - 1, x)
+    elif curve.form == layout.EXPONENTIAL:
+        y = curve.a * math.exp(-curve.b * x)
+    elif curve.form == layout.POWER:
+        y = curve.a * x**curve.b
+    elif curve.form == layout.LOGISTIC:
+        y = 1 / (1 + math.exp(-curve.b * (x - curve.a)))
+    else:
+        y = curve.a * (x / curve.a) ** curve.b - x
+    return float(min(y, LARGEST_VALUE)) if y > 0 else 0.0
+
+
+@step
+def _interpolate(points: Any, low: int, high: int, x: float) -> Any:
+    if x <= points[0, low]:
+        return points[1, low]
+    if x >= points[0, high]:
+        return points[1, high]
+    while high - low > 1:
+        middle = (low + high) // 2
+        if points[0, middle] <= x:
+            low = middle
+        else:
+            high = middle
+    along = (x - points[0, low]) / (points[0, high] - points[0, low])
+    return points[1, low] + along * (points[1, high] - points[1, low])

@@ -1,0 +1,59 @@
+"""The spawning potential ratio: lifetime eggs per recruit, over the same with no fishing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from piscary.models.age_structured.assemble import Shape
+from piscary.models.age_structured.drivers import steady_drivers, usual_cycle
+from piscary.models.age_structured.equilibrium import settle
+from piscary.models.age_structured.inputs import Lake, Population
+from piscary.models.age_structured.kernel import layout
+from piscary.models.age_structured.state import Fish, fish_at_schedule, pack, run_kernel
+from piscary.models.protocol import Array
+
+_YEARS_IN_PLUS_GROUP = 200
+_TOLERANCE = 1e-7
+_MOST_YEARS = 600
+
+
+def _feeds_back(population: Population) -> bool:
+    curves = population.growth.density, population.natural_mortality.density
+    return any(curves) or population.regulation.has_bag or bool(population.fishing.effort_response)
+
+
+def spawning_potential(inputs: Lake, lake: layout.Lake, start: Sequence[Fish]) -> Array:
+    """Each population's ratio at the equilibrium of a lake with one phase; NaN if none spawns."""
+    populations = list(inputs.stocks().values())
+    cycle = usual_cycle(inputs, before_start=False)
+    usual = {name: cycle[1][name][0, :, 0] for name in ("growth", "mortality", "effort")}
+    settled = None
+    if any(map(_feeds_back, populations)):
+        seeded = [_never_empty(each, fish) for each, fish in zip(populations, start, strict=True)]
+        settled = settle(lake, cycle, seeded, _TOLERANCE, _MOST_YEARS)
+        sources = {"growth": "growth_factor", "mortality": "mortality_factor", "effort": "effort"}
+        usual = {name: settled.mean(source) for name, source in sources.items()}
+    recruits = []
+    for population, fish, factor in zip(populations, start, usual["growth"], strict=True):
+        recruit = fish_at_schedule(population, Shape(*fish.number.shape), np.ones(1))
+        recruits.append(Fish(recruit.number, recruit.length * factor))
+    state = pack(recruits)
+    if settled:
+        for name in ("bag_small", "bag_large"):
+            state.stocks[name] = settled.stocks[name]
+    lifetime = max(each.ages + _YEARS_IN_PLUS_GROUP * each.plus_group for each in populations)
+    drivers = steady_drivers((2, len(populations), lifetime))
+    for name, values in usual.items():
+        drivers[name] = values[:, None]
+    drivers["effort"][1] = 0
+    years = np.zeros((len(populations), lifetime), layout.YEAR)
+    totals, _ = run_kernel(lake._replace(years=years, per_recruit=True), state, drivers)
+    fished, unfished = totals["eggs"].sum(axis=-1)
+    return np.asarray(fished / np.where(unfished > 0, unfished, np.nan))
+
+
+def _never_empty(population: Population, fish: Fish) -> Fish:
+    """A stock that is founded later in the run still has an equilibrium to find."""
+    if fish.number.any():
+        return fish
+    return fish_at_schedule(population, Shape(*fish.number.shape), np.ones(population.ages))

@@ -1,0 +1,51 @@
+"""How inner loops are compiled: cached on disk, free of the GIL, and announced the first time."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from piscary.models import compilation
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Kernels allocate nothing, so they can do without reference counts, over which threads contend.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def step(function: F) -> F:
+    """Compile a function that only other compiled functions call. It may not create arrays."""
+    return cast(F, numba.njit(**_INNER)(function))
+
+
+def inlined(function: F) -> F:
+    """As ``step``, for a small function in the innermost loops."""
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It may not create arrays."""
+    # Numba checks only this function's own file for changes, so name the cache for its folder.
+    sources = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
+    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
+    function.__qualname__ += f"_{digest.hexdigest()[:10]}"
+    try:
+        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    except RuntimeError:  # No folder can hold the cache.
+        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        compilation.announce()
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

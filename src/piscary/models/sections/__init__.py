@@ -1,0 +1,1 @@
+"""Sections of a scenario that describe a population with ages and lengths."""

@@ -1,0 +1,158 @@
+"""Anglers, and the rules that they fish under."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar
+
+from piscary.errors import Problem
+from piscary.models.sections.mortality import Rated
+from piscary.models.sections.periods import SharesByPeriod
+from piscary.scenario.curves import OfLength
+from piscary.scenario.dates import DayOfYear
+from piscary.scenario.quantities import in_words
+from piscary.scenario.rates import MOST_AGES, BySex, rate_reader
+from piscary.scenario.readers import (
+    CONDITIONAL,
+    INSTANTANEOUS,
+    LENGTH,
+    SHARE,
+    Choice,
+    Flag,
+    Length,
+    ListOf,
+    Number,
+    Pair,
+    Share,
+    Span,
+)
+from piscary.scenario.section import OneOf, Section, optional, required
+
+BagSize = Annotated[int, Number("fish", 0, 200, whole=True)]
+
+
+class EffortResponse(Section):
+    elasticity: Annotated[float, Number(low=0, high=5)] = required(
+        "The percent by which effort rises when last year's catch rate is 1% above the baseline's."
+    )
+    limits: Annotated[Any, Span(Number(low=0.001, high=100))] = optional(
+        (0.1, 3.0), "The least and most effort, as multiples of today's."
+    )
+
+
+class Fishing(Rated):
+    exclusive: ClassVar[tuple[OneOf, ...]] = (
+        OneOf("instantaneous", "conditional", "exploitation", "measured_exploitation"),
+        OneOf("vulnerable_length", "vulnerability", needed=False),
+    )
+
+    instantaneous: Annotated[Any, rate_reader(INSTANTANEOUS)] = optional(
+        None, "F, the instantaneous rate of being caught, whether kept or not.", essential=True
+    )
+    conditional: Annotated[Any, rate_reader(CONDITIONAL)] = optional(
+        None, "The share that would be caught if none died naturally.", essential=True
+    )
+    exploitation: Annotated[Any, rate_reader(SHARE)] = optional(
+        None, "u, the share that would be harvested with no rules and no release.", essential=True
+    )
+    measured_exploitation: Annotated[
+        Any, BySex(ListOf(CONDITIONAL, longest=MOST_AGES, or_one=True))
+    ] = optional(
+        None,
+        "The share of legal fish harvested in a year under the baseline's rules, as tags measure.",
+        essential=True,
+    )
+    share_by_period: SharesByPeriod | None = optional(
+        None, "The share of an annual rate, and of trips, in each period. Left out, by days."
+    )
+    vulnerable_length: Length | None = optional(
+        None, "The length from which fish are caught. Left out, all are.", essential=True
+    )
+    vulnerability: OfLength | None = optional(
+        None, "The share of the rate that fish suffer, as a curve of length."
+    )
+    acceptable_length: Length = optional(0.0, "Anglers keep nothing shorter, whatever the rules.")
+    hooking_mortality: Share = optional(0.0, "The share of released fish that die.", essential=True)
+    voluntary_release: Share = optional(
+        0.0, "The share of legal fish that anglers choose to release.", essential=True
+    )
+    noncompliance: Share = optional(0.0, "The share of illegal fish that anglers keep.")
+    closed_season_effort: Annotated[float, Number(low=0, high=10)] = optional(
+        1.0, "Effort while the season is closed, as a multiple of normal. 0 means no fishing."
+    )
+    trips: Annotated[float, Number("trips a year", 0.001, 1e10)] | None = optional(
+        None, "Angler trips for this species. It sets catch per trip, not the rate of being caught."
+    )
+    trip_dispersion: Annotated[float, Number(low=0.01, high=1e6)] = optional(
+        0.45, "The negative binomial k of fish per trip. The smaller, the more a bag limit does."
+    )
+    effort_response: EffortResponse | None = optional(
+        None, "Lets effort follow last year's catch rate."
+    )
+
+
+class BagOver(Section):
+    length: Length = required("The length from which a fish counts as large.")
+    number: BagSize = required("How many large fish may be in the bag.")
+
+
+class LengthLimits(Section):
+    minimum: Length | None = optional(None, "The shortest legal fish.", essential=True)
+    maximum: Length | None = optional(
+        None, "Fish of this length and over must be released.", essential=True
+    )
+    protected: Annotated[Any, Span(LENGTH)] = optional(
+        None, "A slot, from low to just under high, in which fish must be released.", essential=True
+    )
+    catch_and_release: Flag = optional(False, "No fish may be kept.")
+
+    def problems(self) -> Iterator[Problem]:
+        if self.maximum is not None and self.maximum <= (self.minimum or 0):
+            yield Problem(
+                "maximum",
+                f"found {self.maximum:g} mm, so no fish is legal; expected more than the minimum "
+                f"of {self.minimum or 0:g} mm. To allow no harvest, set catch_and_release = true.",
+            )
+
+    def edges(self) -> list[float]:
+        """The lengths at which legality can change."""
+        return [each for each in (self.minimum, self.maximum, *(self.protected or ())) if each]
+
+    def allows(self, length: float) -> bool:
+        low, high = self.protected or (0, 0)
+        within = (self.minimum or 0) <= length < (self.maximum or float("inf"))
+        return within and not low <= length < high and not self.catch_and_release
+
+    def phrases(self, units: str) -> Iterator[str]:
+        """Each rule in a few words."""
+        if self.catch_and_release:
+            yield "catch and release only"
+        if self.minimum:
+            yield f"a minimum length of {in_words(self.minimum, 'mm', units)}"
+        if self.maximum:
+            yield f"a maximum length of {in_words(self.maximum, 'mm', units)}"
+        if self.protected:
+            low, high = (in_words(end, "mm", units) for end in self.protected)
+            yield f"a protected slot from {low} to {high}"
+
+
+class Regulation(LengthLimits):
+    bag: BagSize | None = optional(None, "The most fish kept on one trip.", essential=True)
+    bag_over: BagOver | None = optional(None, 'A cap on large fish in the bag: "one over 20 in".')
+    season: Annotated[Any, Pair(DayOfYear(), DayOfYear(), ("first day", "last day"))] = optional(
+        None, "The open season, which may wrap the new year.", essential=True
+    )
+    season_rule: Annotated[str, Choice(("by-day", "whole-period"))] = optional(
+        "by-day", 'With "whole-period", a period is open if at least half its days are.'
+    )
+
+    @property
+    def has_bag(self) -> bool:
+        return self.bag is not None or self.bag_over is not None
+
+    def phrases(self, units: str) -> Iterator[str]:
+        yield from super().phrases(units)
+        if self.bag is not None:
+            yield f"a bag of {self.bag}"
+        if over := self.bag_over:
+            yield f"at most {over.number} over {in_words(over.length, 'mm', units)}"
+        if self.season:
+            yield f"an open season from {self.season[0]} to {self.season[1]}"

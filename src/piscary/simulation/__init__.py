@@ -1,0 +1,1 @@
+"""Expand alternatives, draw random numbers, run a model and return a result."""

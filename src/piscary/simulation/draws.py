@@ -1,0 +1,54 @@
+"""Random numbers that depend only on the seed, replicate, population and process."""
+
+import functools
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscary.models.protocol import Array
+
+BLOCK = 128
+"""Replicates that share one generator. Changing this would change every stored result."""
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The draws of ``replicates`` replicates, from index ``first``."""
+
+    seed: int
+    first: int
+    replicates: int
+    random: bool = True
+
+    def uniform(self, population: str, process: str, count: int) -> Array:
+        if not self.random:
+            return np.full((self.replicates, count), 0.5)
+        return self._rows(population, process, count, normal=False)
+
+    def normal(self, population: str, process: str, count: int) -> Array:
+        if not self.random:
+            return np.zeros((self.replicates, count))
+        return self._rows(population, process, count, normal=True)
+
+    def _rows(self, population: str, process: str, count: int, normal: bool) -> Array:
+        stop = self.first + self.replicates
+        return np.concatenate(
+            [
+                _block(self.seed, f"{population}\n{process}", start // BLOCK, count, normal)[
+                    max(self.first - start, 0) : stop - start
+                ]
+                for start in range(self.first - self.first % BLOCK, stop, BLOCK)
+            ]
+        )
+
+
+@functools.lru_cache(maxsize=256)
+def _block(seed: int, name: str, index: int, count: int, normal: bool) -> Array:
+    from scipy.special import ndtri
+
+    label = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "little")
+    # NumPy keeps a generator's raw bits the same in every version, but not its distributions.
+    bits = np.random.PCG64([index, label, seed]).random_raw((count, BLOCK)).T
+    uniforms: Array = ((bits >> np.uint64(12)) + 0.5) / 2**52
+    return ndtri(uniforms) if normal else uniforms

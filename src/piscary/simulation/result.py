@@ -1,0 +1,231 @@
+"""What a run gives: tidy tables and labelled arrays, with the inputs that made them."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from piscary.errors import InputError, suggest
+from piscary.models.charts import Chart
+from piscary.models.protocol import Array, Metric
+from piscary.simulation import statistics
+from piscary.simulation.collect import collect, ratio, size
+from piscary.simulation.draws import Stream
+from piscary.simulation.plan import Plan, Progress
+from piscary.simulation.presentable import Presentable, announce_warnings
+from piscary.simulation.scenario import Scenario
+from piscary.version import __version__
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_YEARS_KEPT_UP_TO = 25_000_000
+_CHART_REPLICATES = 100
+_SPLITS = ("year", "sex", "period")
+
+
+class Result(Presentable):
+    """The outcome of running a scenario.
+
+    Detail that was not kept is simulated again, with the same random numbers, when asked for.
+    """
+
+    view = "run"
+
+    def __init__(
+        self, plan: Plan, progress: Progress | None = None, keep_years: bool | None = None
+    ) -> None:
+        if keep_years is None:
+            keep_years = size(plan, by_year=True) <= _YEARS_KEPT_UP_TO
+        collected = collect(plan, keep_years, progress)
+        self._plan = plan
+        self._by_replicate = collected.by_replicate
+        self._kept_years = collected.by_year if keep_years else None
+        self.scenario = plan.scenario
+        self.seed = plan.seed
+        self.replicates = plan.replicates
+        self.random = plan.random
+        self.version = __version__
+        self.alternatives = tuple(plan.scenario.alternatives)
+        self.populations = plan.scenario.inputs.population_names()
+        self.warnings = (*plan.scenario.warnings, *collected.warnings)
+        self.metrics: dict[str, Metric] = {
+            metric.name: metric
+            for metric in plan.scenario.model.metrics
+            if metric.name in self._by_replicate
+        }
+
+    def values(self, metric: str) -> Array:
+        """Each replicate's summary of a metric, as (alternative, population, replicate)."""
+        if metric not in self.metrics:
+            raise InputError(f'this run has no metric "{metric}". {suggest(metric, self.metrics)}')
+        return self._by_replicate[metric]
+
+    def yearly_values(self) -> Mapping[str, Array]:
+        """Each metric that has years, as (alternative, population, replicate, year)."""
+        if self._kept_years is None:
+            self._kept_years = collect(self._plan, by_year=True).by_year
+        return self._kept_years
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each alternative, population and metric, in metric units."""
+        return self._summary.copy()
+
+    @functools.cached_property
+    def _summary(self) -> pd.DataFrame:
+        columns = []
+        for values in self._by_replicate.values():
+            each = statistics.spread(values)
+            each["change"] = statistics.change(each["mean"], each["mean"][:1])
+            each["chance_higher"] = statistics.chance_higher(values, values[:1])
+            columns.append(each)
+        return self._tidy({"metric": list(self._by_replicate)}, columns, varied=True)
+
+    def years(self) -> pd.DataFrame:
+        """A row for each alternative, population, year and metric."""
+        yearly = self.yearly_values()
+        columns = [statistics.spread(values.swapaxes(-1, -2)) for values in yearly.values()]
+        if not columns:
+            raise InputError(f"the {self.scenario.inputs.model} model has no table by year.")
+        labels: dict[str, Sequence[Any]] = {
+            "year": list(self.scenario.inputs.year_labels()),
+            "metric": list(yearly),
+        }
+        return self._tidy(labels, columns)
+
+    def ages(self, by: Sequence[str] = ()) -> pd.DataFrame:
+        """Means by age over the summary years, split further ``by`` year, sex or period."""
+        by = [by] if isinstance(by, str) else by
+        if unknown := [name for name in by if name not in _SPLITS]:
+            raise InputError(
+                f'ages cannot be split by "{unknown[0]}". {suggest(unknown[0], _SPLITS)}'
+            )
+        split = [name for name in _SPLITS if name in by]
+        totals: dict[int, Any] = {}
+        for index, part in self._plan.each(
+            lambda index, model, draws: (index, model.by_age(draws, split) * draws.replicates)
+        ):
+            totals[index] = totals[index] + part if index in totals else part
+        tables = []
+        for index, total in sorted(totals.items()):
+            means = (total / self.replicates).to_dataframe(["population", "age", *split])
+            wide = pd.DataFrame(
+                {
+                    m.name: ratio(means[m.ratio[0]], means[m.ratio[1]], m.scale)
+                    if m.ratio
+                    else means[m.name]
+                    for m in self.scenario.model.age_metrics
+                    if set(m.sources) <= set(means)
+                },
+                index=means.index,
+            ).rename_axis(columns="metric")
+            table = pd.Series(wide.stack(future_stack=True), name="mean").dropna().reset_index()
+            table.insert(0, "alternative", self.alternatives[index])
+            tables.append(table)
+        return pd.concat(tables, ignore_index=True)
+
+    def _tidy(
+        self,
+        labels: Mapping[str, Sequence[Any]],
+        by_metric: Sequence[Mapping[str, Array]],
+        varied: bool = False,
+    ) -> pd.DataFrame:
+        levels = {"alternative": self.alternatives, "population": self.populations, **labels}
+        index = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
+        table = index.to_frame(index=False)
+        for column in by_metric[0]:
+            table[column] = np.stack([each[column] for each in by_metric], axis=-1).ravel()
+        for path in self.scenario.varied if varied else ():
+            values = pd.Series(self.scenario.varied_values(path))
+            table[path] = values.repeat(len(table) // len(values)).to_numpy()
+        return table[table["mean"].notna()].reset_index(drop=True)
+
+    @functools.cached_property
+    def data(self) -> "xr.Dataset":
+        """Every metric by alternative, population, replicate and year."""
+        import xarray as xr
+
+        dimensions = ("alternative", "population", "replicate", "year")
+        yearly = self.yearly_values()
+        arrays = {name: yearly.get(name, values) for name, values in self._by_replicate.items()}
+        labels = (self.alternatives, self.populations, range(self.replicates))
+        labels_and_years = (*labels, self.scenario.inputs.year_labels())
+        return xr.Dataset(
+            {
+                name: (
+                    dimensions[: values.ndim],
+                    values,
+                    {"long_name": self.metrics[name].label, "units": self.metrics[name].unit},
+                )
+                for name, values in arrays.items()
+            },
+            coords=dict(zip(dimensions, map(list, labels_and_years), strict=True)),
+            attrs={"scenario": self.scenario.name, "seed": self.seed, "version": self.version},
+        )
+
+    def drawn_inputs(self) -> pd.DataFrame:
+        """The value of each uncertain input in each replicate."""
+        return pd.DataFrame(dict(self._plan.drawn)).rename_axis("replicate")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the model worked out or assumed on the user's behalf."""
+        return tuple(self._plan.models[self.alternatives[0]].notes())
+
+    def describe(self) -> list[str]:
+        """The baseline in sentences."""
+        return self._plan.models[self.alternatives[0]].describe()
+
+    def risks(self) -> Mapping[tuple[str, str], str]:
+        """The event that each "chance" metric counts, in words, by population and metric."""
+        return self._plan.models[self.alternatives[0]].risks()
+
+    def model_charts(self, alternatives: Sequence[str]) -> list[Chart]:
+        """The figures particular to the model, with uncertain inputs at the scenario's values."""
+        draws = Stream(self.seed, 0, min(self.replicates, _CHART_REPLICATES), self.random)
+        models = {name: self._plan.models[name] for name in alternatives}
+        return self.scenario.model.charts(models, draws)
+
+    def excerpt(self, alternatives: Sequence[str], most_replicates: int) -> "Result":
+        """The baseline and some alternatives, in the first replicates, with their years."""
+        others = [name for name in alternatives if name != self.alternatives[0]]
+        if tuple(others) == self.alternatives[1:] and self.replicates <= most_replicates:
+            return self
+        changes = {name: self.scenario.alternatives[name].changes for name in others}
+        scenario = self.scenario.with_alternatives(changes)
+        count = min(self.replicates, most_replicates)
+        return Result(replace(self._plan, scenario=scenario, replicates=count), keep_years=True)
+
+
+def run(
+    scenario: Scenario,
+    *,
+    replicates: int | None = None,
+    seed: int | None = None,
+    deterministic: bool = False,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Simulate the baseline and every alternative, all with the same good and bad years.
+
+    Parameters
+    ----------
+    scenario
+        From ``load``, ``loads`` or ``example``.
+    replicates, seed
+        Override the scenario's own.
+    deterministic
+        Turn all randomness off, that of uncertain inputs too.
+    threads
+        How many cores to use; all by default. It does not change the numbers.
+    progress
+        Called with the work done and the work in all.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError("run takes a Scenario; read a file with piscary.load(path) first")
+    result = Result(Plan.for_run(scenario, replicates, seed, deterministic, threads), progress)
+    announce_warnings(result)
+    return result

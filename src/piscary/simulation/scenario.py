@@ -1,0 +1,269 @@
+"""A scenario: one water, the alternatives under discussion, and what is uncertain."""
+
+import copy
+import functools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from piscary.errors import InputError, Problem, printable
+from piscary.files import PathLike, decode, read_bytes, write_whole
+from piscary.models import MODEL_NAMES, model_named
+from piscary.models.protocol import Model
+from piscary.scenario import toml
+from piscary.scenario.declarations import Parameter, parameters
+from piscary.scenario.doubts import doubts
+from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
+from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup
+from piscary.scenario.readers import Choice, as_typed
+from piscary.scenario.section import Section, read_section, within
+from piscary.scenario.timeline import Timeline, build_timeline
+from piscary.scenario.uncertain import UncertainInput, read_uncertain, without_uncertainty
+from piscary.simulation.sweep import MOST_ALTERNATIVES, cross, skip_senseless
+
+BASELINE = "baseline"
+_NOT_INPUTS = ("alternatives", "changes", "uncertain")
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A named set of changes to the baseline, and the validated inputs that result."""
+
+    changes: Mapping[str, Any]
+    timeline: Timeline[Any] = field(repr=False)
+
+
+class Scenario:
+    """A checked scenario. It never changes: each ``with_`` method returns a new one.
+
+    ``data`` is what a scenario file holds, as nested dictionaries. ``source`` names it in
+    messages, and ``text`` is the TOML whose comments ``to_toml`` keeps.
+    """
+
+    def __init__(self, data: Mapping[str, Any], source: str = "", text: str = "") -> None:
+        toml.check_depth(data, source)
+        self.source = source
+        self.varied: tuple[str, ...] = ()
+        self._text = text
+        self._data = dict(data)
+        self._skipped: tuple[str, ...] = ()
+        self._validated: dict[str, Section] = {}
+        try:
+            self.model: type[Model[Any]] = _model_for(data)
+            self._read()
+        except InputError as error:
+            raise InputError(error.problems, source) from None
+
+    def _read(self) -> None:
+        problems: list[Problem] = []
+        self.alternatives: dict[str, Alternative] = {}
+        self.uncertain: tuple[UncertainInput, ...] = ()
+        try:
+            self.alternatives[BASELINE] = Alternative({}, self.timeline_after())
+            self._validated = {k: v for k, v in self.inputs if isinstance(v, Section)}
+            self.uncertain = read_uncertain(self._data.get("uncertain"), self.inputs)
+        except InputError as error:
+            problems += error.problems
+        inherited = set(problems)
+        table = self._data.get("alternatives", {})
+        if not isinstance(table, Mapping) or len(table) > MOST_ALTERNATIVES:
+            expected = f'up to {MOST_ALTERNATIVES:,} named tables, as [alternatives."15 in limit"]'
+            problems.append(
+                Problem("alternatives", f"found {as_typed(table)}; expected {expected}.")
+            )
+            table = {}
+        for name, changes in table.items():
+            try:
+                self.alternatives[self._new_name(name)] = self._alternative(changes)
+            except InputError as error:
+                new = tuple(problem for problem in error.problems if problem not in inherited)
+                problems += within(f"alternatives.{as_typed(name)}", new)
+        if problems:
+            raise InputError(problems)
+
+    def _new_name(self, name: Any) -> str:
+        clean = printable(str(name).strip())
+        if clean == BASELINE or clean in self.alternatives:
+            raise InputError(f'this name is taken; "{BASELINE}" is the unchanged scenario.')
+        if not 0 < len(clean) <= _LONGEST_NAME:
+            raise InputError(f"expected a name of 1 to {_LONGEST_NAME} characters.")
+        return clean
+
+    def _alternative(self, changes: Any) -> Alternative:
+        if not isinstance(changes, Mapping):
+            example = '{ regulation.minimum = "15 in" }'
+            raise InputError(f"found {as_typed(changes)}; expected changes, as {example}.")
+        flat = flatten(changes)
+        message = "belongs to the whole run, so it cannot differ between alternatives."
+        fixed = RUN_KEYS | {"alternatives", "uncertain"}
+        if misplaced := [Problem(path, message) for path in flat if path.split(".")[0] in fixed]:
+            raise InputError(misplaced)
+        timeline = self.timeline_after(flat)
+        if BASELINE in self.alternatives:
+            _check_comparable(timeline.inputs, self.inputs)
+        return Alternative(flat, timeline)
+
+    def timeline_after(self, *changes: Changes) -> Timeline[Any]:
+        """The baseline's inputs after each set of changes in turn."""
+        data = self._changed(self._data, changes)
+        return build_timeline(
+            self._inputs_from(data),
+            data.get("changes"),
+            lambda dated: self._inputs_from(self._changed(data, dated)),
+        )
+
+    def _changed(self, data: Mapping[str, Any], series: Iterable[Changes]) -> Mapping[str, Any]:
+        for changes in series:
+            data = apply_changes(data, changes, self.model.inputs_type_for(data))
+        return data
+
+    def _inputs_from(self, data: Mapping[str, Any]) -> Inputs:
+        # Sweeps validate thousands of variants, so a table that is unchanged is not read again.
+        values = {
+            key: self._validated.get(key, value) if value is self._data.get(key) else value
+            for key, value in data.items()
+            if key not in _NOT_INPUTS
+        }
+        return read_section(self.model.inputs_type_for(data), values)
+
+    @property
+    def inputs(self) -> Inputs:
+        """The baseline's validated inputs, in base units."""
+        inputs: Inputs = self.alternatives[BASELINE].timeline.inputs
+        return inputs
+
+    @property
+    def name(self) -> str:
+        return self.inputs.name or printable(Path(self.source).stem) or "Unnamed scenario"
+
+    @functools.cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Inputs that are allowed but look like mistakes."""
+        found = dict.fromkeys(doubts(self.alternatives[BASELINE].timeline, flatten(self._data)))
+        shown = list(found)
+        for name, alternative in list(self.alternatives.items())[1:201]:
+            new = [p for p in doubts(alternative.timeline, alternative.changes) if p not in found]
+            found.update(dict.fromkeys(new))
+            shown += within(f"alternatives.{as_typed(name)}", tuple(new))
+        return (*(printable(str(problem)) for problem in shown[:20]), *self._skipped)
+
+    def value(self, path: str) -> Any:
+        """The baseline's value at a dotted path, in base units; None if it has none."""
+        return lookup(self.inputs, path)
+
+    def parameters(self) -> dict[str, Parameter]:
+        """The baseline's numbers by path, leaving out the settings of the run."""
+        return {each.path: each for each in parameters(self.inputs) if each.path not in RUN_KEYS}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the scenario's file holds, as nested dictionaries."""
+        return copy.deepcopy(self._data)
+
+    def to_toml(self) -> str:
+        """The scenario as a file, with the comments of the one that it came from."""
+        return toml.rewrite(self._text, self._data)
+
+    def save(self, path: PathLike) -> Path:
+        """Write ``to_toml`` to a file."""
+        return write_whole(path, self.to_toml())
+
+    def with_changes(self, changes: Changes) -> "Scenario":
+        """A new baseline, as ``{"regulation.minimum": "15 in"}``. "none" removes a value.
+
+        A changed input that was uncertain keeps its ``sd`` or ``cv`` but loses a ``range``.
+        """
+        try:
+            data = dict(self._changed(self._data, [changes]))
+            if self.uncertain and not any(path.startswith("uncertain") for path in changes):
+                stale = self._outdated_uncertainty(flatten(changes), self._inputs_from(data))
+                data = without_uncertainty(data, stale)
+        except InputError as error:
+            raise InputError(error.problems, self.source) from None
+        changed = Scenario(data, self.source, self._text)
+        changed.varied = self.varied
+        return changed
+
+    def _outdated_uncertainty(self, changes: Changes, inputs: Inputs) -> Iterator[str]:
+        for each in self.uncertain:
+            touched = any(_overlap(each.path, path) for path in changes)
+            if lookup(inputs, each.path) is None or (touched and each.spread.range):
+                yield each.path
+
+    def with_alternatives(self, alternatives: Mapping[str, Changes]) -> "Scenario":
+        """The same baseline with these alternatives in place of its own."""
+        data = {key: value for key, value in self._data.items() if key != "alternatives"}
+        return Scenario(
+            data | ({"alternatives": dict(alternatives)} if alternatives else {}),
+            self.source,
+            self._text,
+        )
+
+    def with_sweep(self, values: Mapping[str, Iterable[Any]]) -> "Scenario":
+        """An alternative for every combination of values, as ``{"regulation.bag": [2, 5]}``.
+
+        Combinations that make no sense, such as a minimum above a maximum, are left out.
+        """
+        sweep = self.with_alternatives({})
+        combinations = cross(values)
+        kept, sweep._skipped = skip_senseless(combinations, sweep._alternative, self.source)
+        sweep.alternatives.update(kept)
+        sweep._data["alternatives"] = {name: combinations[name] for name in kept}
+        sweep.varied = tuple(values)
+        return sweep
+
+    def varied_values(self, path: str) -> list[Any]:
+        """Each alternative's value at a path, in base units."""
+        values = []
+        for alternative in self.alternatives.values():
+            clean = lookup(alternative.timeline.inputs, path)
+            typed = alternative.changes.get(path, lookup(self._data, path))
+            readable = clean is not None and not isinstance(clean, Section)
+            values.append(clean if readable else None if is_none(typed) else typed)
+        return values
+
+    def __repr__(self) -> str:
+        count = len(self.alternatives) - 1
+        return f"<Scenario {self.name!r}: {self.inputs.model}, baseline and {count} alternatives>"
+
+
+def _overlap(first: str, second: str) -> bool:
+    return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
+
+
+def _model_for(data: Mapping[str, Any]) -> type[Model[Any]]:
+    if not data:
+        raise InputError("the scenario is empty. `piscary example` prints some to start from.")
+    version = data.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        message = f"found {version}; this Piscary reads format {FORMAT}. Install a newer one."
+        raise InputError(Problem("format", message))
+    try:
+        name = Choice(MODEL_NAMES).read(data.get("model", DEFAULT_MODEL))
+    except ValueError as fault:
+        raise InputError(Problem("model", str(fault))) from None
+    return model_named(name)
+
+
+def _check_comparable(inputs: Inputs, baseline: Inputs) -> None:
+    names, expected = inputs.population_names(), baseline.population_names()
+    if names != expected and max(len(names), len(expected)) > 1:
+        raise InputError(
+            f"has the populations {', '.join(names)}; expected the baseline's: "
+            f"{', '.join(expected)}. To introduce a species, give the baseline an empty stock of "
+            f"it."
+        )
+    if tuple(inputs.year_labels()) != tuple(baseline.year_labels()):
+        raise InputError("covers other years than the baseline; expected the same years.")
+
+
+def loads(text: str | bytes, source: str = "") -> Scenario:
+    """Read a scenario from TOML text, or from the bytes of a file."""
+    text = decode(text, source) if isinstance(text, bytes) else text
+    return Scenario(toml.parse(text, source), source, text)
+
+
+def load(path: PathLike) -> Scenario:
+    """Read a scenario file. Raises InputError with every fault in it."""
+    return loads(read_bytes(path, toml.LARGEST_FILE), str(path))
