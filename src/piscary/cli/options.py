@@ -1,0 +1,101 @@
+"""Arguments and options that several commands share."""
+
+import enum
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from piscary.errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from piscary.simulation.scenario import Scenario
+
+
+class Form(enum.StrEnum):
+    TEXT = "text"
+    CSV = "csv"
+    JSON = "json"
+
+
+ScenarioFile = Annotated[
+    Path | None, typer.Argument(metavar="FILE", help="A scenario file.", show_default=False)
+]
+Example = Annotated[
+    str | None, typer.Option("--example", metavar="NAME", help="Use an example instead of a file.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help='Change the baseline, as "regulation.minimum=15 in". Repeatable.',
+    ),
+]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary",
+        metavar="PATH=VALUES",
+        help="Try A,B,C or FROM:TO:STEP in place of the file's alternatives. Several are crossed.",
+    ),
+]
+Replicates = Annotated[
+    int | None,
+    typer.Option("--replicates", metavar="N", help="How many random futures to simulate."),
+]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="The seed of the random numbers.")
+]
+Deterministic = Annotated[bool, typer.Option("--deterministic", help="Turn all randomness off.")]
+Format = Annotated[
+    Form,
+    typer.Option(
+        "--format", case_sensitive=False, help="Text is rounded; CSV and JSON are tidy and metric."
+    ),
+]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="OUT.html", help="Write a report.")
+]
+Workbook = Annotated[
+    Path | None, typer.Option("--workbook", metavar="OUT.xlsx", help="Write the tables for Excel.")
+]
+Figures = Annotated[
+    Path | None, typer.Option("--figures", metavar="DIR", help="Write the figures as PNG and SVG.")
+]
+
+
+def assignments(
+    option: str, texts: Iterable[str] | None, shape: str = "PATH=VALUE"
+) -> dict[str, str]:
+    """The ``NAME=VALUE`` pairs of a repeated option."""
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(Problem(option, f'found "{text}"; expected {shape}.'))
+        if name in pairs:
+            raise InputError(Problem(option, f"{name} is given twice."))
+        pairs[name] = value
+    return pairs
+
+
+def read_scenario(
+    file: Path | None, example: str | None, changes: Iterable[str] | None = None
+) -> "Scenario":
+    """The scenario that a command names, after its ``--set`` options."""
+    from piscary.scenario.toml import parse_value
+    from piscary.simulation import examples
+    from piscary.simulation.scenario import load
+
+    if file is not None and example is None:
+        scenario = load(file)
+    elif example is not None and file is None:
+        scenario = examples.example(example)
+    else:
+        raise InputError(
+            "give either a scenario FILE or --example NAME. `piscary example` lists them."
+        )
+    pairs = {path: parse_value(text) for path, text in assignments("--set", changes).items()}
+    return scenario.with_changes(pairs) if pairs else scenario

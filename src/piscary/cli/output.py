@@ -1,0 +1,73 @@
+"""Deliver a result: its table to standard output, and its files."""
+
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from piscary.cli.console import say, warn
+from piscary.cli.options import Form
+from piscary.errors import InputError
+from piscary.files import check_writable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from piscary.simulation.presentable import Presentable
+
+
+def show(form: Form, table: Callable[[], "pd.DataFrame"], text: Callable[[], str]) -> None:
+    """Print one table in the form asked for."""
+    from piscary.present.records import to_csv, to_json
+
+    writers = {Form.CSV: to_csv, Form.JSON: to_json}
+    content = writers[form](table()) if form in writers else f"{text()}\n"
+    try:
+        sys.stdout.write(content)
+        sys.stdout.flush()
+    except BrokenPipeError:  # As under `| head`. The files are still wanted.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What a command was asked to write. Creating it refuses bad paths before any long work."""
+
+    form: Form
+    report: Path | None = None
+    workbook: Path | None = None
+    figures: Path | None = None
+    inputs: tuple[Path | None, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.report:
+            check_writable(self.report, self.workbook, self.figures, *self.inputs)
+        if self.workbook:
+            check_writable(self.workbook, self.figures, *self.inputs)
+            if self.workbook.suffix.lower() != ".xlsx":
+                raise InputError(
+                    "Excel needs a workbook's name to end in .xlsx.", str(self.workbook)
+                )
+        if self.figures and self.figures.is_file():
+            raise InputError(
+                "this is a file; expected a folder for the figures.", str(self.figures)
+            )
+
+    def deliver(
+        self,
+        result: "Presentable",
+        table: Callable[[], "pd.DataFrame"],
+        text: Callable[[], str] | None = None,
+    ) -> None:
+        """Print the warnings and the table, and write the files."""
+        from piscary.present import export
+
+        warn(result.warnings)
+        show(self.form, table, text or result.__repr__)
+        writers = (export.write_report, export.write_workbook, export.write_figures)
+        for write, path in zip(writers, (self.report, self.workbook, self.figures), strict=True):
+            if path:
+                write(result, path)
+                say(f"Wrote {path}")

@@ -1,0 +1,46 @@
+"""``piscary example`` and ``piscary check``."""
+
+from typing import Annotated
+
+import typer
+
+from piscary.cli import options
+from piscary.cli.console import warn, working
+
+
+def example(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="The example to print.", show_default=False),
+    ] = None,
+) -> None:
+    """List the examples, or print one to start from."""
+    from piscary.present.tables import Column, Table, table_text
+    from piscary.scenario.inputs import DEFAULT_MODEL
+    from piscary.scenario.toml import parse
+    from piscary.simulation.examples import example_names, example_text
+
+    if name is not None:
+        print(example_text(name), end="")
+        return
+    files = [parse(example_text(each)) for each in example_names()]
+    columns = [
+        Column("Example", example_names()),
+        Column("Model", [file.get("model", DEFAULT_MODEL) for file in files], words=True),
+        Column("Title", [file["name"] for file in files], words=True),
+    ]
+    print(table_text(Table(columns)))
+    print("\nTo start from one: piscary example walleye > my-lake.toml")
+
+
+def check(
+    file: options.ScenarioFile = None, example: options.Example = None, changes: options.Set = None
+) -> None:
+    """Validate a scenario, and say in words what it will simulate."""
+    from piscary.present.inputs import describe
+
+    scenario = options.read_scenario(file, example, changes)
+    with working("Checking"):
+        description = describe(scenario)
+    warn(scenario.warnings)
+    print(description)

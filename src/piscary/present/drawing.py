@@ -1,0 +1,260 @@
+"""Draw a chart with Matplotlib."""
+
+import io
+import math
+import textwrap
+import threading
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
+
+from piscary.errors import printable
+from piscary.models.charts import Axis, Chart, Mark, Panel, Series, Surface
+from piscary.present.numbers import unit_label
+from piscary.scenario.quantities import shown_unit
+
+# Okabe and Ito's colours, with two of Paul Tol's, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933")
+_INK, _GREY = "#222222", "#6b6b6b"
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
+_MARKERS = "osD^vP"
+_WIDTH_INCHES = 7.6
+_STYLE: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titleweight": "bold",
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": _GREY,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e8e8e8",
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "svg.hashsalt": "piscary",
+}
+# Matplotlib's settings are global, and the app draws from several threads.
+_LOCK = threading.Lock()
+
+
+def render(chart: Chart, system: str, form: str, titled: bool = False) -> bytes:
+    """A chart as "svg" or "png", in a system of units."""
+    content = io.BytesIO()
+    with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive|constrained_layout")
+        metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
+        _figure(chart, system, titled).savefig(content, format=form, dpi=200, metadata=metadata)
+    return content.getvalue()
+
+
+def _short(text: str, width: int) -> str:
+    return "\n".join(textwrap.wrap(printable(text), width, max_lines=3, placeholder="..."))
+
+
+def _figure(chart: Chart, system: str, titled: bool) -> Figure:
+    count = len(chart.panels)
+    across = count if count <= 3 else 2 if count == 4 else 3
+    down = math.ceil(count / across)
+    tallest = max(len(panel.rows) for panel in chart.panels)
+    height = 0.3 * tallest + 1.0 if tallest else (3.5, 2.5, 1.9 if down > 1 else 2.3)[across - 1]
+    figure = Figure(figsize=(_WIDTH_INCHES, height * down + 0.5), layout="constrained")
+    shared = chart.shared_scales
+    grid = figure.subplots(
+        down,
+        across,
+        squeeze=False,
+        sharex=shared,
+        sharey=shared or bool(tallest and _same_rows(chart)),
+    )
+    labels = dict.fromkeys(each.label for panel in chart.panels for each in panel.series)
+    places = {
+        label: place for place, label in enumerate(each for each in labels if each != "baseline")
+    }
+    legend: dict[str, Any] = {}
+    for place, (axes, panel) in enumerate(zip(grid.flat, chart.panels, strict=False)):
+        legend |= _Painter(axes, panel, system, places).draw(92 // across)
+        if shared:
+            axes.set_ylabel(axes.get_ylabel() if place % across == 0 else "")
+            axes.set_xlabel(axes.get_xlabel() if place + across >= count else "")
+            axes.tick_params(labelbottom=True)
+    for axes, panel in zip(grid.flat, chart.panels, strict=False):
+        _include_zero(axes, panel)
+    for axes in grid.flat[count:]:
+        axes.remove()
+    legend.pop("", None)
+    if len(legend) > 1 or any(mark.label for panel in chart.panels for mark in panel.marks):
+        names = [_short(label, 40) for label in legend]
+        longest = max(len(line) for name in names for line in name.split("\n"))
+        columns = max(1, min(len(names), 100 // (longest + 8)))
+        figure.legend(list(legend.values()), names, loc="outside lower center", ncols=columns)
+    if titled:
+        figure.suptitle(_short(chart.title, 80), fontweight="bold", x=0.01, ha="left")
+    return figure
+
+
+def _same_rows(chart: Chart) -> bool:
+    return len({tuple(panel.rows) for panel in chart.panels}) == 1
+
+
+def _include_zero(axes: Axes, panel: Panel) -> None:
+    """Last of all, since fixing one panel's limits stops a shared axis from growing."""
+    if panel.y.from_zero and not (panel.y.log or panel.rows or panel.surface):
+        lowest = min(each.dataLim.y0 for each in axes.get_shared_y_axes().get_siblings(axes))
+        if lowest >= 0:
+            axes.set_ylim(0, max(axes.get_ylim()[1], 1.04 * axes.dataLim.y1))
+
+
+def _tick(value: float, _: object) -> str:
+    for size, suffix in ((1e12, None), (1e9, " bn"), (1e6, " M")):
+        if abs(value) >= size:
+            return f"{value / size:.5g}{suffix}" if suffix else f"{value:.3g}"
+    return f"{value:,.10g}" if abs(value) >= 1e4 else f"{round(value, 14) + 0:.6g}"
+
+
+class _Painter:
+    """Draws one panel."""
+
+    def __init__(self, axes: Axes, panel: Panel, system: str, places: Mapping[str, int]) -> None:
+        self.axes, self.panel, self.system, self.places = axes, panel, system, places
+
+    def draw(self, title_width: int) -> dict[str, Any]:
+        """Returns the legend's entries."""
+        axes, panel = self.axes, self.panel
+        axes.set_title(_short(panel.title, title_width))
+        self._scale(panel.x, axes.xaxis, axes.set_xscale)
+        self._scale(panel.y, axes.yaxis, axes.set_yscale)
+        if panel.surface:
+            self._surface(panel.surface)
+        entries = {each.label: self._series(each) for each in panel.series}
+        entries |= {mark.label: self._mark(mark) for mark in panel.marks}
+        self._name_points([each for each in panel.series if each.style == "named"])
+        if panel.rows:
+            axes.set_yticks(range(len(panel.rows)), [_short(row, 34) for row in panel.rows])
+            axes.set_ylim(len(panel.rows) - 0.4, -0.6)
+            axes.grid(visible=False, axis="y")
+        return {label: handle for label, handle in entries.items() if handle is not None}
+
+    def _shown(self, values: ArrayLike, axis: Axis) -> Any:
+        return np.asarray(values, dtype=float) * shown_unit(axis.unit, self.system)[1]
+
+    def _title(self, axis: Axis) -> str:
+        unit = unit_label(axis.unit, self.system)
+        return _short(f"{axis.label} ({unit})" if unit else axis.label, 44)
+
+    def _scale(self, axis: Axis, drawn: Any, set_scale: Any) -> None:
+        drawn.set_label_text(self._title(axis))
+        if axis.log:
+            set_scale("log")
+            drawn.set_minor_formatter(FuncFormatter(lambda *_: ""))
+        else:
+            whole = axis.label in ("Year", "Age")
+            drawn.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+        drawn.set_major_formatter(FuncFormatter(_tick))
+
+    def _series(self, series: Series) -> Any:
+        axes, panel = self.axes, self.panel
+        x, y = self._shown(series.x, panel.x), self._shown(series.y, panel.y)
+        place = self.places.get(series.label)
+        colour = _INK if place is None else COLOURS[place % len(COLOURS)]
+        if series.band:
+            self._band(series, x, y, colour)
+        if series.style == "bars":
+            return self._bars(x, y, colour, place or 0)
+        if series.style == "cloud":
+            return axes.plot(x, y, ".", color=colour, alpha=0.35, ms=4, mew=0, rasterized=True)[0]
+        if series.style in ("points", "named") or x.size == 1:
+            marker = _MARKERS[(place or 0) % len(_MARKERS)]
+            (handle,) = axes.plot(x, y, marker, color=colour, ms=6, mec="white", mew=0.5, zorder=3)
+            return None if series.style == "named" else handle
+        dash = "--" if series.style == "dashed" else _DASHES[(place or 0) // 4 % len(_DASHES)]
+        return axes.plot(x, y, color=colour, ls=dash, lw=1.6, zorder=2 + (place is None))[0]
+
+    def _band(self, series: Series, x: Any, y: Any, colour: str) -> None:
+        assert series.band
+        low, high = (
+            self._shown(edge, self.panel.x if self.panel.rows else self.panel.y)
+            for edge in series.band
+        )
+        if self.panel.rows:
+            self.axes.hlines(
+                y, low, high, color=_INK if series.style == "bars" else colour, lw=1.6, zorder=3
+            )
+        elif series.style in ("line", "dashed"):
+            self.axes.fill_between(x, low, high, color=colour, alpha=0.16, lw=0)
+        else:
+            self.axes.vlines(x, low, high, color=colour, lw=1.2)
+
+    def _bars(self, x: Any, y: Any, colour: str, place: int) -> Any:
+        if self.panel.rows:
+            return self.axes.barh(y, x, height=0.62, color=colour)
+        steps = np.diff(x) if len(x) > 1 else np.ones(1)
+        if np.allclose(steps, steps[0]):
+            # One outline draws far faster than a rectangle for each bar.
+            edges = np.append(x - steps[0] / 2, x[-1] + steps[0] / 2)
+            return self.axes.stairs(y, edges, fill=True, color=colour, alpha=0.85 if place else 0.6)
+        return self.axes.bar(x, y, width=0.9 * np.abs(steps).min(), color=colour, alpha=0.8)
+
+    def _mark(self, mark: Mark) -> Any:
+        axes, axis = self.axes, self.panel.x if mark.axis == "x" else self.panel.y
+        value = float(self._shown(mark.value, axis))
+        if mark.until is None:
+            line = axes.axvline if mark.axis == "x" else axes.axhline
+            return line(value, color=_GREY, lw=1, ls=":" if mark.label else "-")
+        span = axes.axvspan if mark.axis == "x" else axes.axhspan
+        return span(
+            value, float(self._shown(mark.until, axis)), color="#dcdcdc", alpha=0.7, lw=0, zorder=0
+        )
+
+    def _surface(self, surface: Surface) -> None:
+        x, y = self._shown(surface.x, self.panel.x), self._shown(surface.y, self.panel.y)
+        z = np.ma.masked_invalid(self._shown(surface.z, surface.axis))
+        if not z.count():
+            return
+        filled = self.axes.contourf(x, y, z, levels=10, cmap="viridis")
+        if z.max() - z.min() > 1e-9 * abs(z.max()):
+            self.axes.contour(filled, colors="white", linewidths=0.4)
+        self.axes.grid(visible=False)
+        ticks = FuncFormatter(_tick)
+        self.axes.figure.colorbar(
+            filled, ax=self.axes, label=self._title(surface.axis), format=ticks
+        )
+
+    def _name_points(self, named: list[Series]) -> None:
+        """Label points in place. Those that all but coincide share a label."""
+        if not named:
+            return
+        self.axes.margins(0.16)
+        points = np.array(
+            [
+                [self._shown(s.x, self.panel.x).item(), self._shown(s.y, self.panel.y).item()]
+                for s in named
+            ]
+        )
+        relative = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+        clusters: dict[int, list[str]] = {}
+        for index, series in enumerate(named):
+            near = (
+                other
+                for other in clusters
+                if (abs(relative[other] - relative[index]) < (0.2, 0.06)).all()
+            )
+            clusters.setdefault(next(near, index), []).append(series.label)
+        for index, labels in clusters.items():
+            leftward = relative[index, 0] > 0.7
+            self.axes.annotate(
+                _short(", ".join(labels), 42),
+                tuple(points[index]),
+                (-7, -6) if leftward else (7, 4),
+                textcoords="offset points",
+                ha="right" if leftward else "left",
+                va="top" if leftward else "bottom",
+                fontsize=8.5,
+            )

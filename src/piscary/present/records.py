@@ -1,0 +1,101 @@
+"""Tidy tables for other programs: CSV, JSON and the Excel workbook."""
+
+import io
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from piscary.errors import InputError, printable
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_ROWS_IN_A_SHEET = 1_048_575
+
+
+def _plain(value: Any) -> Any:
+    """A cell as JSON can hold it, with None for what is missing."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int | list | tuple | dict):
+        return value
+    return (
+        None if value is pd.NA else _plain(value.item()) if hasattr(value, "item") else str(value)
+    )
+
+
+def _flat(value: Any) -> Any:
+    value = _plain(value)
+    if isinstance(value, list | tuple | dict):
+        value = json.dumps(value, ensure_ascii=False, default=str)
+    return printable(value) if isinstance(value, str) else value
+
+
+def _never_a_formula(value: Any) -> Any:
+    value = _flat(value)
+    return (
+        f"'{value}"
+        if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
+        else value
+    )
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Unrounded CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = table.copy()
+    for name in safe.select_dtypes(exclude=["number", "bool"]):
+        try:
+            codes, uniques = pd.factorize(safe[name], use_na_sentinel=False)
+            safe[name] = pd.Series(map(_never_a_formula, uniques), dtype=object).to_numpy()[codes]
+        except TypeError:  # Lists and tables cannot be factorised.
+            safe[name] = safe[name].map(_never_a_formula)
+    return safe.rename(columns=_never_a_formula).to_csv(index=False, lineterminator="\n")
+
+
+def to_json(table: pd.DataFrame) -> str:
+    """A list of records, one on each line."""
+    names = [str(name) for name in table.columns]
+    rows = zip(*(map(_plain, table[name].tolist()) for name in table.columns), strict=True)
+    encoder = json.JSONEncoder(default=str)
+    return (
+        "[\n"
+        + ",\n".join(encoder.encode(dict(zip(names, row, strict=True))) for row in rows)
+        + "\n]\n"
+    )
+
+
+def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
+    """An Excel workbook with a sheet for each table. Text stays text."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(sheet: Any, value: Any, font: Font | None = None) -> Any:
+        value = _flat(value)
+        if not isinstance(value, str) or not (font or value.startswith(("=", "#"))):
+            return value
+        text = WriteOnlyCell(sheet, value)
+        text.data_type = "s"
+        if font:
+            text.font = font
+        return text
+
+    for name, table in sheets.items():
+        if len(table) > _ROWS_IN_A_SHEET:
+            raise InputError(f"the {name} table has more rows than Excel holds; use --format csv.")
+    book = Workbook(write_only=True)
+    for name, table in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for place, heading in enumerate(table.columns, 1):
+            texts = [heading, *(each for each in table[heading].head(500) if isinstance(each, str))]
+            width = max(10, *(len(str(text)) for text in texts))
+            sheet.column_dimensions[get_column_letter(place)].width = min(width, 70) + 2
+        sheet.append([cell(sheet, heading, Font(bold=True)) for heading in table.columns])
+        for row in table.itertuples(index=False):
+            sheet.append([cell(sheet, value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,127 @@
+"""The figures that every model's run has: changes, years and the trade-off."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.models.protocol import Metric
+from piscary.present.comparison import MOST_FEATURED, Comparison
+from piscary.present.numbers import in_sentence
+from piscary.simulation import statistics
+from piscary.simulation.collect import ratio
+from piscary.simulation.result import Result
+
+_MOST_ROWS = 20
+_MOST_BANDS = 3
+
+
+def metric_axis(metric: Metric, from_zero: bool = True) -> Axis:
+    return Axis(metric.label, metric.unit, from_zero=from_zero)
+
+
+def changes(comparison: Comparison) -> Iterator[Chart]:
+    rows = comparison.alternatives[1:]
+    shown = [each for each in comparison.amounts if np.isfinite(each.change[1:]).any()][:6]
+    if not shown or not 1 <= len(rows) <= _MOST_ROWS:
+        return
+    panels = []
+    for each in shown:
+        paired = statistics.spread(
+            100 * ratio(each.values[1:] - each.values[0], np.abs(each.values[0]))
+        )
+        band = (paired["p05"], paired["p95"]) if comparison.result.random else None
+        bars = Series("", 100 * each.change[1:], np.arange(len(rows)), "bars", band)
+        panels.append(
+            Panel(
+                each.metric.label, Axis("Change", "%"), Axis(""), [bars], [Mark("", 0)], rows=rows
+            )
+        )
+    caption = "Bars show each alternative's change from the baseline."
+    if comparison.result.random:
+        caption += " Black lines span nine simulated futures out of ten."
+    yield Chart(
+        f"changes{comparison.suffix}",
+        f"{comparison.prefix}What gains and what loses",
+        caption,
+        panels,
+    )
+
+
+def _over_years(yearly: Result, population: int, metric: Metric, banded: int) -> list[Series]:
+    years = list(yearly.scenario.inputs.year_labels())
+    spread = statistics.spread(yearly.yearly_values()[metric.name][:, population].swapaxes(1, 2))
+    return [
+        Series(
+            name,
+            years,
+            spread["mean"][index],
+            band=(spread["p05"][index], spread["p95"][index])
+            if yearly.random and index < banded
+            else None,
+        )
+        for index, name in enumerate(yearly.alternatives)
+    ]
+
+
+def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
+    available = yearly.yearly_values()
+    metrics = [each.metric for each in comparison.amounts if each.metric.name in available][:6]
+    metrics = metrics[:4] if len(metrics) == 5 else metrics
+    if not metrics or len(yearly.scenario.inputs.year_labels()) < 2:
+        return
+    count = len(yearly.alternatives)
+    banded = count if count <= _MOST_BANDS else 1
+    panels = [
+        Panel(
+            each.label,
+            Axis("Year"),
+            metric_axis(each),
+            _over_years(yearly, comparison.index, each, banded),
+        )
+        for each in metrics
+    ]
+    caption = "Each line follows one option through the years."
+    if yearly.random:
+        whose = "Bands hold" if banded > 1 else "The band, for the baseline, holds"
+        caption = f"Lines are means. {whose} nine simulated futures out of ten."
+    yield Chart(f"years{comparison.suffix}", f"{comparison.prefix}Year by year", caption, panels)
+    if banded < count and yearly.random:
+        main = metrics[0]
+        baseline, *others = _over_years(yearly, comparison.index, main, count)
+        reference = Series(baseline.label, baseline.x, baseline.y, "dashed")
+        yield Chart(
+            f"years-{main.name}{comparison.suffix}",
+            f"{comparison.prefix}Good years and bad: {in_sentence(main)} under each alternative",
+            "Each band holds nine simulated futures out of ten. The dashed line is the "
+            "baseline's mean.",
+            [
+                Panel(each.label, Axis("Year"), metric_axis(main), [reference, each])
+                for each in others
+            ],
+            shared_scales=True,
+        )
+
+
+def trade_off(comparison: Comparison) -> Iterator[Chart]:
+    pair = comparison.result.scenario.model.trade_off
+    names = comparison.alternatives
+    if not pair or len(names) < 2 or not set(pair) <= {each.name for each in comparison.metrics}:
+        return
+    x, y = (comparison[name] for name in pair)
+    defined = np.flatnonzero(np.isfinite(x.mean + y.mean))
+    named = defined if len(names) <= MOST_FEATURED + 3 else defined[defined == 0]
+    series = [Series(names[index], x.mean[index], y.mean[index], "named") for index in named]
+    if len(named) < len(defined):
+        style: Literal["points", "cloud"] = "points" if len(names) <= 200 else "cloud"
+        series.insert(0, Series("Alternatives", x.mean[1:], y.mean[1:], style))
+    if series:
+        yield Chart(
+            f"trade-off{comparison.suffix}",
+            f"{comparison.prefix}The trade-off between {in_sentence(x.metric)} and "
+            f"{in_sentence(y.metric)}",
+            "Each point is one option. An option above and to the right of another gives more of "
+            "both.",
+            [Panel("", metric_axis(x.metric), metric_axis(y.metric, from_zero=False), series)],
+        )

@@ -1,0 +1,187 @@
+"""A run's tables, rounded and in display units."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from piscary.models.protocol import Metric
+from piscary.present import numbers
+from piscary.present.comparison import Compared, Comparison
+from piscary.present.tables import Column, Table
+from piscary.simulation.result import Result
+
+_MOST_IN_DETAIL = 40
+_RANGES_SHOWN = 4
+
+
+def _means(each: Compared, units: str) -> list[str]:
+    return numbers.column(each.mean, each.metric.unit, units)
+
+
+def _ranges(each: Compared, units: str, joint: str = "-") -> list[str]:
+    if each.metric.unit == "chance":
+        return [""] * len(each.mean)
+    scale = float(np.nanmax(np.abs(each.mean)))
+    lows, highs = (
+        numbers.column(end, each.metric.unit, units, scale) for end in (each.low, each.high)
+    )
+    return [
+        "" if low == high else f"{low}{joint}{high}" for low, high in zip(lows, highs, strict=True)
+    ]
+
+
+def _changes(each: Compared) -> list[str]:
+    if each.metric.unit == "chance":
+        return [""] * len(each.mean)
+    return [numbers.signed_percent(change) for change in each.change]
+
+
+def _chances(each: Compared) -> list[str]:
+    if each.metric.unit == "chance":
+        return [""] * len(each.mean)
+    pairs = zip(each.higher, each.lower, strict=True)
+    return ["same" if higher == lower == 0 else numbers.chance(higher) for higher, lower in pairs]
+
+
+def _column(metric: Metric, cells: Sequence[str], units: str, **more: Sequence[str]) -> Column:
+    return Column(metric.label, cells, numbers.unit_label(metric.unit, units), False, **more)
+
+
+def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
+    """The headline metrics in stacked blocks that share their columns."""
+    names, units, random = comparison.alternatives, comparison.units, comparison.result.random
+    title = comparison.name if comparison.prefix else ""
+    if len(names) == 1:
+        yield every_metric(comparison, title)
+        return
+    detailed = len(names) <= _MOST_IN_DETAIL
+    sections = {len(names): "Change from the baseline"} if detailed else {}
+    if detailed and random:
+        sections[2 * len(names) - 1] = "Chance of being higher than the baseline"
+    columns = [Column("", [*names, *names[1:] * len(sections)])]
+    for each in comparison.amounts:
+        later = [_changes(each)[1:], _chances(each)[1:]][: len(sections)] if sections else []
+        cells = [*_means(each, units), *(cell for block in later for cell in block)]
+        columns.append(_column(each.metric, cells, units))
+    yield Table(columns, title, sections=sections)
+    risks = [each for each in comparison.headlines if each.metric.unit == "chance"]
+    extra = [_column(each.metric, _means(each, units), units) for each in risks]
+    if detailed and random:
+        ranged = [each for each in comparison.amounts if any(_ranges(each, units))][
+            : _RANGES_SHOWN - len(risks)
+        ]
+        extra = [_column(each.metric, _ranges(each, units), units) for each in ranged] + extra
+    if extra:
+        heading = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
+            risks
+        )
+        yield Table([Column("", names), *extra], ", and ".join(heading).capitalize())
+
+
+def every_metric(
+    comparison: Comparison, title: str = "", rows: Sequence[int] | None = None
+) -> Table:
+    """A row for each metric and a column for each alternative."""
+    units = comparison.units
+    compared = [comparison[metric.name] for metric in comparison.metrics]
+    columns = [
+        Column("", [each.metric.label for each in compared]),
+        Column("Unit", [numbers.unit_label(each.metric.unit, units) for each in compared]),
+    ]
+    means = [_means(each, units) for each in compared]
+    for index in rows or range(len(comparison.alternatives)):
+        columns.append(Column(comparison.alternatives[index], [cells[index] for cells in means]))
+    if len(comparison.alternatives) == 1 and comparison.result.random:
+        columns.append(
+            Column("9 replicates in 10", [_ranges(each, units, " to ")[0] for each in compared])
+        )
+    return Table(columns, title)
+
+
+def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Table]:
+    """The headline metrics, then their changes, for some alternatives."""
+    units, random = comparison.units, comparison.result.random
+    names = [comparison.alternatives[index] for index in rows]
+
+    def pick(cells: Sequence[str], start: int = 0) -> list[str]:
+        return [cells[index] for index in rows[start:]]
+
+    columns = [
+        _column(
+            each.metric, pick(_means(each, units)), units, details=pick(_ranges(each, units, "–"))
+        )
+        for each in comparison.headlines
+    ]
+    note = "Small figures span nine simulated futures out of ten." if random else ""
+    yield Table([Column("", names), *columns], f"{comparison.prefix}What each option gives", note)
+    if len(rows) == 1:
+        return
+    columns = []
+    for each in comparison.amounts:
+        tones = [
+            ("", "gain", "loss")[each.direction(index) * each.metric.better] for index in rows[1:]
+        ]
+        sure = [
+            f"{numbers.chance(each.agreement(i))} sure" if random and each.direction(i) else ""
+            for i in rows[1:]
+        ]
+        columns.append(
+            Column(each.metric.label, pick(_changes(each), 1), details=sure, tones=tones)
+        )
+    note = "Blue is a gain and orange a loss."
+    if random:
+        note += " “Sure” is the share of simulated futures in which the change goes that way."
+    yield Table(
+        [Column("", names[1:]), *columns], f"{comparison.prefix}Change from the baseline", note
+    )
+
+
+def _blocks(result: Result, table: pd.DataFrame, key: str) -> Iterator[tuple[str, pd.DataFrame]]:
+    for (alternative, population), rows in table.groupby(["alternative", "population"], sort=False):
+        title = f"{alternative}: {population}" if len(result.populations) > 1 else str(alternative)
+        yield title, rows.pivot(index=key, columns="metric")
+
+
+def years(result: Result) -> Iterator[Table]:
+    """A table for each alternative, with the range of the first metric."""
+    units = result.scenario.inputs.units
+    for title, wide in _blocks(result, result.years(), "year"):
+        metrics = [
+            each
+            for each in result.metrics.values()
+            if each.headline and ("mean", each.name) in wide
+        ]
+        columns = [Column("Year", [str(year) for year in wide.index])]
+        for metric in metrics:
+            columns.append(
+                _column(
+                    metric, numbers.column(wide["mean", metric.name], metric.unit, units), units
+                )
+            )
+            if result.random and metric is metrics[0]:
+                ends = (
+                    numbers.column(wide[end, metric.name], metric.unit, units)
+                    for end in ("p05", "p95")
+                )
+                columns.append(
+                    Column("9 in 10", [f"{low}-{high}" for low, high in zip(*ends, strict=True)])
+                )
+        yield Table(columns, title)
+
+
+def ages(result: Result) -> Iterator[Table]:
+    """Taylor's Table 9, for each alternative."""
+    units = result.scenario.inputs.units
+    for title, wide in _blocks(result, result.ages(), "age"):
+        columns = [Column("Age", [*map(str, wide.index), "All"])]
+        for metric in result.scenario.model.age_metrics:
+            if ("mean", metric.name) in wide:
+                values = wide["mean", metric.name]
+                total = np.nan if metric.ratio else values.sum()
+                scale = 1.0 if metric.unit == "share" else None
+                cells = numbers.column([*values, total], metric.unit, units, scale)
+                columns.append(
+                    _column(metric, [*cells[:-1], "" if metric.ratio else cells[-1]], units)
+                )
+        yield Table(columns, title)
