@@ -1,0 +1,1 @@
+"""Recompute published results, and compare."""
