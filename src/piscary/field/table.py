@@ -1,0 +1,288 @@
+"""The one reader of people's tables: CSV in any encoding and separator, and Excel."""
+
+import dataclasses
+import functools
+import itertools
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from piscary.errors import InputError, Problem, suggest
+from piscary.field import cells
+from piscary.field.grids import LARGEST_FILE, Grid, read_grids
+from piscary.files import PathLike, read_bytes
+from piscary.scenario.prose import listed
+from piscary.scenario.quantities import UNITS
+
+_ROWS_SEARCHED = 60
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg)\s*:?", re.IGNORECASE)
+_UNIT_WORDS = frozenset({*UNITS["mm"], *UNITS["g"], "years", "year", "yr", "yrs", "y"})
+
+
+def words(heading: str) -> list[str]:
+    """``Total Length (mm)``, ``totalLength_mm`` and the like as the same lower-case words."""
+    plain = "".join(
+        each for each in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(each)
+    )
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def _spellings(heading: str) -> set[str]:
+    """A heading's letters, with and without its unit or a remark in brackets."""
+    whole = words(heading)
+    bare = words(re.sub(r"[(\[].*", "", heading))
+    while len(bare) > 1 and bare[-1] in _UNIT_WORDS:
+        bare.pop()
+    joined = "".join(bare)
+    return {"".join(whole), joined, re.sub(r"(?<=..)(mm|cm|kg|lbs?)$", "", joined)}
+
+
+@dataclass(frozen=True, eq=False)
+class DataTable:
+    """A table as it was typed.
+
+    ``cells`` holds trimmed text under the file's own headings, "" where a cell is empty, and is
+    indexed by the row numbers that a spreadsheet shows. ``notes`` say what was guessed, and
+    ``skipped`` gives the reason for each row under the heading that is not data.
+    """
+
+    cells: pd.DataFrame
+    source: str = ""
+    sheet: str = ""
+    separator: str = ""
+    notes: tuple[str, ...] = ()
+    skipped: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def find(self, *names: str) -> str | None:
+        """The first column with one of these names, whatever its case, punctuation and unit."""
+        spellings = {column: _spellings(column) for column in self.columns}
+        for name in names:
+            letters = "".join(words(name))
+            if found := [column for column in spellings if letters in spellings[column]]:
+                return found[0]
+        return None
+
+    def column(self, name: str, option: str = "") -> str:
+        """The column that a user named with ``option``. Raises InputError if there is none."""
+        alike = [each for each in self.columns if cells.code(each) == cells.code(name)]
+        if found := name if name in self.columns else alike[0] if alike else self.find(name):
+            return found
+        message = f'there is no column "{name}". {suggest(name, self.columns)}'
+        raise InputError(Problem(option, message), self.source)
+
+    def parsed(self, column: str, read: Callable[[str], float]) -> "pd.Series[float]":
+        """A column through a function, which is called once for each distinct text."""
+        texts = self.cells[column]
+        return texts.map({text: read(text) for text in texts.unique()}).astype(float)
+
+    def numbers(self, column: str) -> "pd.Series[float]":
+        """A column's numbers, with NaN where a cell is missing or is not a number."""
+        return self.parsed(column, functools.partial(cells.number, decimal=self.decimal(column)))
+
+    def decimal(self, column: str) -> str:
+        """A column's decimal mark. Raises InputError if it matters and cannot be told."""
+        texts = [cells.split_unit(text)[0] for text in self.cells[column].unique()]
+        doubtful = next((text for text in texts if cells.doubtful_mark(text)), None)
+        if doubtful is None or self.sheet:
+            return "."
+        others = (text for each in self.columns for text in self.cells[each].head(2000).unique())
+        if mark := cells.decimal_mark(texts) or cells.decimal_mark(others):
+            return mark
+        mark = cells.doubtful_mark(doubtful)
+        if self.separator == "," or (mark == "." and self.separator != ";"):
+            return "."
+        # Among whole numbers in the hundreds, 1,234 can only be in the thousands.
+        if any(re.fullmatch(r"[1-9]\d\d", text) for text in texts):
+            return "," if mark == "." else "."
+        if mark == ".":
+            return "."
+        row = self.cells.index[self.cells[column].str.startswith(doubtful)][0]
+        message = (
+            f'found "{doubtful}" under "{column}", which may be in thousands or have a decimal '
+            "comma; write the column without thousands marks, or with decimal points."
+        )
+        raise InputError(Problem(f"row {row}", message), self.source)
+
+    def labels(self, column: str) -> "pd.Series[str]":
+        """A column's codes. Those that differ by case or spacing take the commonest spelling."""
+        texts = self.cells[column]
+        commonest: dict[str, str] = {}
+        counts = texts.value_counts()
+        for text in map(str, counts.index):
+            commonest.setdefault(_compared(text), text)
+        return texts.map({text: commonest[_compared(str(text))] for text in counts.index})
+
+    def rows(self, chosen: "pd.Series[bool]") -> "DataTable":
+        return dataclasses.replace(self, cells=self.cells[chosen])
+
+    def where(self, name: str, value: object, option: str = "--where") -> "DataTable":
+        """The rows with this value in a column, or with any of several parted by commas."""
+        column = self.column(name, option)
+        labels = self.labels(column)
+        present = {_compared(label): label for label in labels.unique()}
+        text = str(value)
+        wanted = [text] if _compared(text) in present else text.split(",")
+        for each in wanted:
+            if _compared(each) not in present:
+                choices = sorted(filter(None, present.values()))
+                message = f'no row has "{each}" under "{column}". {suggest(each, choices)}'
+                raise InputError(Problem(option, message), self.source)
+        return self.rows(labels.isin([present[_compared(each)] for each in wanted]))
+
+
+def _compared(text: str) -> str:
+    label = unicodedata.normalize("NFC", cells.code(text))
+    return re.sub(r"(?<=\d)[.,]0{1,2}$", "", label)
+
+
+def read_table(
+    file: PathLike | bytes, name: str = "", *, sheet: str | None = None, expect: Iterable[str] = ()
+) -> DataTable:
+    """Read a table from a path, or from a file's bytes, which messages call ``name``.
+
+    ``expect`` lists headings that the table may have. They help to find the heading row and,
+    unless ``sheet`` names it, the sheet.
+    """
+    source = name if isinstance(file, bytes) else name or str(file)
+    content = file if isinstance(file, bytes) else read_bytes(file, LARGEST_FILE)
+    expected = {"".join(words(each)) for each in expect}
+    try:
+        grid = _choose_sheet(read_grids(content), sheet, expected)
+        return _table(grid, source, expected)
+    except InputError as error:
+        raise InputError(error.problems, source) from None
+
+
+def _recognised(row: Sequence[str], expected: set[str]) -> int:
+    return sum(bool(_spellings(cell[:200]) & expected) for cell in set(row) if cell)
+
+
+def _filled(row: Sequence[str]) -> int:
+    return len(row) - row.count("")
+
+
+def _top_rows(grid: Grid) -> dict[int, list[str]]:
+    filled = ((place, row) for place, row in enumerate(grid.rows) if any(row))
+    return dict(itertools.islice(filled, _ROWS_SEARCHED))
+
+
+def _choose_sheet(grids: list[Grid], sheet: str | None, expected: set[str]) -> Grid:
+    filled = [grid for grid in grids if any(map(any, grid.rows))]
+    if not filled:
+        raise InputError("the file is empty; expected a table with a row of headings.")
+    if sheet is not None:
+        for grid in filled:
+            if cells.code(grid.sheet) == cells.code(sheet):
+                return grid
+        names = [grid.sheet for grid in filled if grid.sheet]
+        message = f'there is no sheet "{sheet}" with data. {suggest(sheet, names)}'
+        raise InputError(Problem("--sheet", message))
+
+    def merit(grid: Grid) -> tuple[int, int]:
+        recognised = max(_recognised(row, expected) for row in _top_rows(grid).values())
+        return min(recognised, 2), sum(map(_filled, grid.rows))
+
+    best = max(filled, key=merit)
+    if others := [f'"{grid.sheet}"' for grid in filled if grid is not best]:
+        note = f'Read the sheet "{best.sheet}", and not {listed(others, "or")}; see --sheet.'
+        return dataclasses.replace(best, notes=(note,))
+    return best
+
+
+def _has_numbers(row: Sequence[str]) -> bool:
+    return any(math.isfinite(cells.number(cells.split_unit(cell)[0])) for cell in row)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    return any(row) and all(cell.strip("()[]").lower() in _UNIT_WORDS for cell in row if cell)
+
+
+def _heading_place(grid: Grid, expected: set[str]) -> int:
+    """The row of headings, under any title and above the first full row of numbers."""
+    top = _top_rows(grid)
+    widths = sorted(map(_filled, top.values()))
+    usual = widths[len(widths) // 2]
+    wide = {place: row for place, row in top.items() if _filled(row) >= min(usual, 0.6 * usual + 1)}
+    candidates = []
+    for place, row in wide.items():
+        first = next(filter(None, row))
+        if first.endswith(":") or (first.startswith("# ") and not _recognised(row[1:], expected)):
+            continue
+        if not _has_numbers(row) or _recognised(row, expected) >= 2:
+            candidates.append(place)
+        elif candidates or _filled(row) >= widths[-1]:
+            break
+
+    def merit(place: int) -> tuple[int, int, bool]:
+        row = top[place]
+        after_gap = place - 1 not in top and place > 0
+        return _recognised(row, expected), _filled(row), after_gap
+
+    place = max(candidates, key=merit, default=next(iter(wide)))
+    if not re.search(r"[^\W\d]", "".join(top[place])):
+        message = "found only numbers; expected a row of headings above the data."
+        raise InputError(Problem(f"row {place + 1}", message))
+    return place
+
+
+def _distinct(headings: Sequence[str]) -> list[str]:
+    names: list[str] = []
+    for place, heading in enumerate(headings, 1):
+        name = " ".join(heading.split()) or f"column {place}"
+        names.append(f"{name} (column {place})" if name in names else name)
+    return names
+
+
+def _fault(row: list[str], heading: list[str], width: int) -> str:
+    """Why a row is not data; "" if it is."""
+    first = row[0] or next(filter(None, row))
+    if row == heading:
+        return "the headings are repeated"
+    if first[0].isalpha() and _SUMMARY.fullmatch(first):
+        return "it is a total or a mean"
+    if first.startswith("# "):
+        return "it is a comment"
+    if len(row) > width and _has_numbers(row[width:]):
+        return "it has more cells than there are headings"
+    return ""
+
+
+def _table(grid: Grid, source: str, expected: set[str]) -> DataTable:
+    place = _heading_place(grid, expected)
+    heading = headings = grid.rows[place]
+    body = {number: row for number, row in enumerate(grid.rows[place + 1 :], place + 2) if any(row)}
+    if body and _is_units(body[first := next(iter(body))]):
+        units = (cell.strip("()[]") for cell in body.pop(first))
+        headings = [
+            f"{name} ({unit})" if unit else name
+            for name, unit in itertools.zip_longest(heading, units, fillvalue="")
+        ]
+    if all(len(row) == len(heading) + 1 and row[0].isdecimal() for row in body.values()) and (
+        len({row[0] for row in body.values()}) == len(body) > 2 and grid.separator != ","
+    ):
+        headings = ["", *headings]  # R writes row names under no heading.
+    width = len(headings)
+    skipped = {
+        number: fault for number, row in body.items() if (fault := _fault(row, heading, width))
+    }
+    kept = {
+        number: row if len(row) == width else (row + [""] * width)[:width]
+        for number, row in body.items()
+        if number not in skipped
+    }
+    if not kept:
+        cause = f": in row {min(skipped)}, {skipped[min(skipped)]}" if skipped else ""
+        raise InputError(f"found no rows of data under the headings in row {place + 1}{cause}.")
+    frame = pd.DataFrame(
+        list(kept.values()), pd.Index(list(kept), name="row"), _distinct(headings), dtype=object
+    )
+    used = [name for name, typed in zip(frame, headings, strict=True) if typed or frame[name].any()]
+    return DataTable(frame[used], source, grid.sheet, grid.separator, grid.notes, skipped)
