@@ -1,0 +1,1 @@
+"""STOCKS, the multispecies model of Zuboy and Lackey (1975)."""
