@@ -140,11 +140,13 @@ def _dip(comparison: Comparison, yearly: Result, name: str) -> tuple[float, str]
     later = relative[-max(2, len(relative) // 4) :].mean()
     trough = int(relative.argmin())
     depth = -relative[trough]
-    if depth < _DIP or -depth > later - _DIP:
+    if depth < 2 * _DIP or -depth > later - _DIP:
         return None
     level = min(later, 0) - _RECOVERED
     back = trough + int((relative[trough:] >= level).argmax())
     began = trough - int(np.append(relative[:trough][::-1] >= level, True).argmax())
+    if began > int((np.abs(relative) > _RECOVERED).argmax()) + 1:
+        return None  # A later swing in year-class strength, not the cost of the change.
     ending = (
         "regains the baseline's level"
         if later > -_RECOVERED

@@ -17,6 +17,7 @@ from piscary.simulation.plan import Plan
 from piscary.simulation.scenario import BASELINE, Scenario
 
 MOST_LISTED = 40
+_DEFAULTS = "Left at their defaults"
 
 
 def changes_in_words(changes: Changes, timeline: Timeline[Any], units: str) -> str:
@@ -39,7 +40,7 @@ def input_rows(scenario: Scenario, units: str) -> Iterator[tuple[str, str, str, 
     """The group, name, value and meaning of everything that was simulated."""
     for setting in settings(scenario.inputs):
         if setting.path not in RUN_KEYS - {"years", "summary_years"} and setting.value != "":
-            group = "Given" if setting.given else "Left at their defaults"
+            group = "Given" if setting.given else _DEFAULTS
             yield group, setting.path, setting_text(setting, units), setting.declaration.meaning
     for each in scenario.uncertain:
         yield "Uncertain", each.path, each.in_words(units), "Drawn once for each replicate."
@@ -74,12 +75,17 @@ def inputs_part(scenario: Scenario) -> Part:
     blocks: list[Block] = []
     if alternatives := list(alternative_rows(scenario, units)):
         blocks.append(_table(("Alternative", "What it changes"), alternatives))
-    rows = sorted(input_rows(scenario, units), key=lambda row: row[0].startswith("Left"))
+    everything = list(input_rows(scenario, units))
+    rows = [row for row in everything if row[0] != _DEFAULTS]
     starts = {row[0]: place for place, row in reversed(list(enumerate(rows)))}
     sections = {place: group for group, place in starts.items()}
     blocks.append(
         _table(("Input", "Value", "Meaning"), [row[1:] for row in rows], sections=sections)
     )
+    if defaults := [
+        f"{name} = {value}" for group, name, value, _ in everything if group == _DEFAULTS
+    ]:
+        blocks.append(f"{_DEFAULTS}: {'; '.join(defaults)}.")
     if len(scenario.alternatives) <= 10 * MOST_LISTED:
         with contextlib.suppress(InputError):  # A Python function cannot be written out.
             blocks.append(Listing("The scenario file", scenario.to_toml()))

@@ -35,7 +35,7 @@ def chance(share: float) -> str:
 def signed_percent(change: float) -> str:
     if not math.isfinite(change):
         return MISSING
-    if change >= 99:
+    if change >= 9:
         return f"x{rounded(change + 1)}"
     decimals = 1 if abs(change) < 0.0995 else 0
     return "0%" if abs(change) < 0.0005 else f"{100 * change:+,.{decimals}f}%"

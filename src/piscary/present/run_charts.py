@@ -67,8 +67,8 @@ def _over_years(yearly: Result, population: int, metric: Metric, banded: int) ->
 
 def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
     available = yearly.yearly_values()
-    metrics = [each.metric for each in comparison.amounts if each.metric.name in available][:6]
-    metrics = metrics[:4] if len(metrics) == 5 else metrics
+    metrics = [each.metric for each in comparison.amounts if each.metric.name in available]
+    metrics = [*metrics[:3], *metrics[3:5][-1:]]
     if not metrics or len(yearly.scenario.inputs.year_labels()) < 2:
         return
     count = len(yearly.alternatives)

@@ -12,7 +12,7 @@ from piscary.present.tables import Column, Table
 from piscary.simulation.result import Result
 
 _MOST_IN_DETAIL = 40
-_RANGES_SHOWN = 4
+_RANGES_SHOWN = 3
 
 
 def _means(each: Compared, units: str) -> list[str]:
@@ -68,9 +68,8 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     risks = [each for each in comparison.headlines if each.metric.unit == "chance"]
     extra = [_column(each.metric, _means(each, units), units) for each in risks]
     if detailed and random:
-        ranged = [each for each in comparison.amounts if any(_ranges(each, units))][
-            : _RANGES_SHOWN - len(risks)
-        ]
+        ranged = [each for each in comparison.amounts if any(_ranges(each, units))]
+        ranged = ranged[: max(1, _RANGES_SHOWN - len(risks))]
         extra = [_column(each.metric, _ranges(each, units), units) for each in ranged] + extra
     if extra:
         heading = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
@@ -113,7 +112,9 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
         )
         for each in comparison.headlines
     ]
-    note = "Small figures span nine simulated futures out of ten." if random else ""
+    abbreviated = [each.metric for each in comparison.headlines if each.metric.label.isupper()]
+    terms = [f"{metric.label}: {metric.meaning}" for metric in abbreviated]
+    note = " ".join(["Small figures span nine simulated futures out of ten."] * random + terms)
     yield Table([Column("", names), *columns], f"{comparison.prefix}What each option gives", note)
     if len(rows) == 1:
         return
@@ -123,7 +124,7 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
             ("", "gain", "loss")[each.direction(index) * each.metric.better] for index in rows[1:]
         ]
         sure = [
-            f"{numbers.chance(each.agreement(i))} sure" if random and each.direction(i) else ""
+            f"in {numbers.chance(each.agreement(i))}" if random and each.direction(i) else ""
             for i in rows[1:]
         ]
         columns.append(
@@ -131,7 +132,9 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
         )
     note = "Blue is a gain and orange a loss."
     if random:
-        note += " “Sure” is the share of simulated futures in which the change goes that way."
+        note += (
+            " Small figures give the share of simulated futures in which the change goes that way."
+        )
     yield Table(
         [Column("", names[1:]), *columns], f"{comparison.prefix}Change from the baseline", note
     )

@@ -1,6 +1,6 @@
 """The keys that every model's scenario has."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, ClassVar
 
 from piscary.errors import Problem
@@ -9,6 +9,7 @@ from piscary.scenario.section import Section, optional
 
 FORMAT = 1
 MOST_YEARS = 1000
+MOST_POPULATIONS = 12
 MOST_REPLICATES = 10_000_000
 DEFAULT_MODEL = "age-structured"
 UNNAMED_POPULATION = "fish"
@@ -81,3 +82,10 @@ class Projection(Inputs):
 
     def summary_span(self) -> int:
         return min(self.summary_years or MOST_YEARS, len(self.year_labels()))
+
+
+def badly_named(names: Iterable[str]) -> Iterator[Problem]:
+    """Names of tables that could not stand in a dotted path."""
+    for name in names:
+        if "." in name or name != name.strip() or not name.isprintable() or not 0 < len(name) <= 60:
+            yield Problem(name[:60], "expected a name of 1 to 60 characters, with no dot.")

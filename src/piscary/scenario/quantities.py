@@ -78,10 +78,12 @@ def shown_unit(base: str, system: str) -> tuple[str, float]:
     return ("" if base == "share" else base), 1.0
 
 
-def in_words(value: float, base: str, system: str) -> str:
+def in_words(value: float, base: str, system: str, digits: int = 4) -> str:
     """A quantity with its unit, rounded for a sentence."""
     unit, factor = shown_unit(base, system)
     amount = value * factor
     return (
-        f"{amount:,.0f} {unit}".strip() if abs(amount) >= 1000 else f"{amount:.4g} {unit}".strip()
+        f"{amount:,.0f} {unit}".strip()
+        if abs(amount) >= 1000
+        else f"{amount:.{digits}g} {unit}".strip()
     )

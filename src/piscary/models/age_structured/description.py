@@ -54,10 +54,12 @@ def _rate(section: Any) -> str:
 def _life(population: Population, units: str) -> Iterator[str]:
     growth = population.growth
     lengths = growth.lengths(0, population.ages)
-    first, last = (in_words(round(lengths[age], 1), "mm", units) for age in (0, -1))
+    first, last = (in_words(lengths[age], "mm", units, 3) for age in (0, -1))
     spread = f", with a spread (CV) of {percent(growth.length_cv)}" if growth.length_cv else ""
     who = "Females" if growth.differs_by_sex else "Fish"
     yield f"{who} grow from {first} at age 1 to {last} at age {population.ages}{spread}."
+    if not growth.length_cv:
+        yield "All fish of an age have one length, so a limit protects all of them or none."
     by_weight = ", scaled by weight" if population.natural_mortality.weight_exponent else ""
     yield f"Natural mortality is {_rate(population.natural_mortality)}{by_weight}."
     sections = {_PROCESS_WORDS[name]: section for name, section in population.processes.items()}
@@ -114,7 +116,7 @@ def _fishery(population: Population, units: str) -> Iterator[str]:
         if fishing.vulnerable_length
         else ""
     )
-    yield f"Anglers catch them{reach} at {_rate(fishing)}."
+    yield f"Anglers catch fish{reach} at {_rate(fishing)}."
     if fishing.voluntary_release:
         yield f"They choose to release {percent(fishing.voluntary_release)} of legal fish."
     yield f"Of released fish, {percent(fishing.hooking_mortality)} die."

@@ -1,7 +1,6 @@
 """The age-structured model's scenario: one population at the top level, or several by name."""
 
 import itertools
-import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
@@ -15,7 +14,7 @@ from piscary.models.sections.mortality import Losses, NaturalMortality
 from piscary.models.sections.periods import Periods, PeriodStarts
 from piscary.models.sections.reproduction import Age, Recruitment, Spawning, Stocking
 from piscary.scenario.dates import FIRST_OF_EACH_MONTH
-from piscary.scenario.inputs import UNNAMED_POPULATION, Projection
+from piscary.scenario.inputs import MOST_POPULATIONS, UNNAMED_POPULATION, Projection, badly_named
 from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex, period_values
 from piscary.scenario.readers import (
     COUNT,
@@ -30,7 +29,6 @@ from piscary.scenario.readers import (
 )
 from piscary.scenario.section import Section, optional, required, within
 
-MOST_POPULATIONS = 12
 PROCESSES = ("growth", "natural_mortality", "recruitment")
 _DATABLE = (
     *("natural_mortality", "recruitment", "weight", "fishing", "regulation", "spawning"),
@@ -241,24 +239,13 @@ class Lake(Projection):
                     ),
                 )
             yield from within(f"populations.{name}" if name else "", problems)
-        yield from within("environment", _badly_named(self.environment))
+        yield from within("environment", badly_named(self.environment))
 
 
 def _unknown(names: Any, known: Any, table: str) -> Iterator[Problem]:
     for name in names:
         if name not in known:
             yield Problem(name, f"is not a name under [{table}]. {suggest(name, known)}")
-
-
-def _badly_named(names: Mapping[str, Any]) -> Iterator[Problem]:
-    for name in names:
-        if (
-            "." in name
-            or name != name.strip()
-            or not name.isprintable()
-            or not re.fullmatch(".{1,60}", name)
-        ):
-            yield Problem(name[:60], "expected a name of 1 to 60 characters, with no dot.")
 
 
 class OnePopulation(Population, Lake):
@@ -289,5 +276,5 @@ class SeveralPopulations(Lake):
     def problems(self) -> Iterator[Problem]:
         if not 1 <= (count := len(self.populations)) <= MOST_POPULATIONS:
             yield Problem("populations", f"has {count}; expected 1 to {MOST_POPULATIONS}.")
-        yield from within("populations", _badly_named(self.populations))
+        yield from within("populations", badly_named(self.populations))
         yield from self._lake_problems()

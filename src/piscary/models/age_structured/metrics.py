@@ -4,7 +4,9 @@ from piscary.models.protocol import Metric
 
 
 def _psd(name: str, label: str, category: str) -> Metric:
-    meaning = f"Percent of stock-length fish that are of {category} length or more on 1 January."
+    meaning = (
+        f"Of fish of stock length or more on 1 January, the percent that reach {category} length."
+    )
     return Metric(
         name, label, "", meaning, (category, "stock"), 100, better=1, headline=name == "psd"
     )
@@ -81,7 +83,7 @@ METRICS = (
         "spr",
         "SPR",
         "share",
-        "Spawning potential ratio: a recruit's lifetime eggs, as a share of those with no fishing.",
+        "A recruit's lifetime eggs as a share of those with no fishing (spawning potential ratio).",
         over_years="timeless",
         better=1,
         headline=True,
