@@ -1,0 +1,1 @@
+"""The food-limited population model of Jensen (1991)."""
