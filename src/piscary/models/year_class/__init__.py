@@ -1,0 +1,1 @@
+"""The Gompertz year-class model of Silliman (1967)."""
