@@ -1,0 +1,106 @@
+"""What a year class yields: the integrals of Beverton and Holt, and of Ricker.
+
+Ages are in years and rates are instantaneous, per year. All arguments broadcast.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import beta, betainc, exprel
+
+_LARGEST_EXPONENT = 600.0
+_LEAST_DEATHS = 1e-4
+
+
+def age_at_length(
+    length: ArrayLike, linf: ArrayLike, k: ArrayLike, t0: ArrayLike = 0.0
+) -> NDArray[np.float64]:
+    """The age at which a von Bertalanffy curve reaches a length; infinite if it never does."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(t0 - np.log1p(-np.minimum(np.divide(length, linf), 1)) / k)
+
+
+def size_years(
+    start: ArrayLike, duration: ArrayLike, total: ArrayLike, k: ArrayLike, power: ArrayLike
+) -> NDArray[np.float64]:
+    """The integral of survival times ``(length / linf)^power``, by the incomplete beta function.
+
+    Parameters
+    ----------
+    start : years since t0
+        When survival is 1. It may not be negative.
+    duration : years
+    total, k : per year
+        The death rate Z, and the von Bertalanffy coefficient.
+    power
+        The weight exponent b gives biomass, and 1 gives length.
+    """
+    end, order, second = np.add(start, duration), np.divide(total, k), np.add(power, 1.0)
+    with np.errstate(all="ignore"):
+        share = betainc(order, second, np.exp(-np.multiply(k, start)))
+        share = share - betainc(order, second, np.exp(-end * k))
+        exact = np.maximum(share, 0) * beta(order, second) * np.exp(np.multiply(total, start)) / k
+    # The closed form is 0 × ∞ when nothing dies, and overflows when deaths are very fast.
+    awkward = (np.multiply(total, duration) < _LEAST_DEATHS) | (
+        np.maximum(total, k) * end > _LARGEST_EXPONENT
+    )
+    if not awkward.any():
+        return np.asarray(exact)
+    mended = np.array(exact)
+    awkward, *arguments = np.broadcast_arrays(awkward, start, duration, total, k, power)
+    mended[awkward] = _by_quadrature(*(each[awkward][:, None] for each in arguments))
+    return mended
+
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(40)
+
+
+def _by_quadrature(*arguments: NDArray[np.float64]) -> NDArray[np.float64]:
+    start, duration, total, k, power = arguments
+    span = np.minimum(duration, 60 / np.maximum(total, 1e-9))  # By then none are left.
+    root = (_NODES + 1) / 2  # Nodes crowd towards the start, where size and number change fastest.
+    time = span * root**2
+    heights = np.exp(-total * time) * (-np.expm1(-k * (start + time))) ** power
+    return np.asarray((heights * span * root * _WEIGHTS).sum(axis=-1))
+
+
+def beverton_holt_yield(
+    fishing: ArrayLike,
+    natural: ArrayLike,
+    minimum: ArrayLike,
+    *,
+    linf: ArrayLike,
+    k: ArrayLike,
+    t0: ArrayLike,
+    a: ArrayLike,
+    b: ArrayLike,
+    max_age: ArrayLike,
+) -> NDArray[np.float64]:
+    """The lifetime yield of one fish alive at age 0, under a minimum length limit.
+
+    Parameters
+    ----------
+    fishing, natural : per year
+        F, which acts from the ``minimum`` length on, and M.
+    minimum, linf : any one unit of length
+    k, t0
+        The rest of the von Bertalanffy curve.
+    a, b
+        Weight is ``a length^b``, and the yield is in that unit of weight.
+    max_age : years
+        The age at which everything stops.
+    """
+    entry = np.clip(age_at_length(minimum, linf, k, t0), 0.0, max_age)
+    biomass = size_years(np.maximum(entry - t0, 0), max_age - entry, np.add(fishing, natural), k, b)
+    heaviest = np.multiply(a, np.float_power(linf, b))
+    return np.asarray(np.exp(-entry * natural) * fishing * heaviest * biomass)
+
+
+def ricker_biomass_years(
+    biomass: ArrayLike, growth: ArrayLike, total: ArrayLike, duration: ArrayLike = 1.0
+) -> NDArray[np.float64]:
+    """The integral of biomass over an interval with steady G and Z. Times F, it is the yield.
+
+    This is Ricker's method as Clark and Lackey (1980) describe it, but for the sign of G, which
+    they misprint.
+    """
+    return np.asarray(exprel(np.subtract(growth, total) * duration) * biomass * duration)

@@ -1,0 +1,1 @@
+"""The per-recruit model: one year class, followed from recruitment to its last age."""

@@ -1,0 +1,136 @@
+"""The age-structured model's sections, less what has no meaning for a single year class."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, TypeVar, cast
+
+from piscary.errors import Problem, suggest
+from piscary.models.sections.fishing import Fishing, Regulation
+from piscary.models.sections.growth import Growth
+from piscary.models.sections.influences import Influenced
+from piscary.models.sections.mortality import NaturalMortality
+from piscary.scenario.declarations import declared
+from piscary.scenario.rates import MOST_AGES, BySex
+from piscary.scenario.readers import (
+    CONDITIONAL,
+    INSTANTANEOUS,
+    LENGTH,
+    Choice,
+    ListOf,
+    Number,
+    Path,
+    Points,
+    PositiveLength,
+    Reader,
+)
+from piscary.scenario.section import Section, optional
+
+NOT_HERE = (
+    "The per-recruit model follows one year class at steady rates, so it cannot honour this. "
+    'Remove it, or use model = "age-structured".'
+)
+_LONGEST_IN_INCHES = 60
+S = TypeVar("S", bound=Section)
+
+
+def _without(*keys: str) -> Callable[[type[S]], type[S]]:
+    """Take inherited keys out of a section: no form offers them, and a file is told why not."""
+
+    def narrowed(section: type[S]) -> type[S]:
+        def advice_on(_: type[S], unknown: str) -> str:
+            return NOT_HERE if unknown in keys else suggest(unknown, narrow.model_fields)
+
+        namespace = {
+            **{key: section.model_fields[key].default for key in keys},
+            "__annotations__": dict.fromkeys(keys, ClassVar[Any]),
+            "__module__": section.__module__,
+            "advice_on": classmethod(advice_on),
+        }
+        narrow = cast(type[S], type(section.__name__, (section,), namespace))
+        return narrow
+
+    return narrowed
+
+
+@dataclass(frozen=True)
+class AnnualRate(Reader):
+    """A number or a list by age and, if ``by_length``, a rate from each length up."""
+
+    number: Number
+    by_length: bool = False
+
+    @property
+    def _by_age(self) -> ListOf:
+        return ListOf(self.number, longest=MOST_AGES, or_one=True)
+
+    def read(self, value: Any) -> Any:
+        if not isinstance(value, dict | Mapping):
+            return self._by_age.read(value)
+        if not self.by_length or set(value) != {"by_length"}:
+            raise self.refuse(value, NOT_HERE if "by_period" in value else "")
+        return {"by_length": Points(LENGTH, self.number).read(value["by_length"])}
+
+    @property
+    def expects(self) -> str:
+        steps = ", or { by_length = [[length, rate], ...] }" if self.by_length else ""
+        return f"{self.number.expects}, or a list of them by age{steps}"
+
+    def numbers(self, value: Any) -> Iterator[tuple[Path, float, Number]]:
+        if not isinstance(value, Mapping):
+            yield from self._by_age.numbers(value)
+            return
+        for path, amount, kind in Points(LENGTH, self.number).numbers(value["by_length"]):
+            yield ("by_length", *path), amount, kind
+
+
+def _as_in(section: type[Section], key: str) -> Any:
+    return optional(None, declared(section)[key].meaning, essential=True)
+
+
+@_without(*Influenced.model_fields, "share_by_period")
+class CohortGrowth(Growth):
+    distribution: Annotated[str, Choice(("lognormal", "normal", "weibull", "beta"))] = optional(
+        "lognormal", "The shape of the spread of lengths, for the clark-alexander-gowing method."
+    )
+    longest: PositiveLength | None = optional(
+        None, "The length that no fish exceeds, for the beta distribution."
+    )
+
+
+@_without(*Influenced.model_fields, "share_by_period")
+class CohortMortality(NaturalMortality):
+    instantaneous: Annotated[Any, BySex(AnnualRate(INSTANTANEOUS))] = _as_in(
+        NaturalMortality, "instantaneous"
+    )
+    conditional: Annotated[Any, BySex(AnnualRate(CONDITIONAL))] = _as_in(
+        NaturalMortality, "conditional"
+    )
+    expectation: Annotated[Any, BySex(AnnualRate(CONDITIONAL))] = _as_in(
+        NaturalMortality, "expectation"
+    )
+
+
+@_without("share_by_period", "closed_season_effort", "trips", "trip_dispersion", "effort_response")
+class CohortFishing(Fishing):
+    instantaneous: Annotated[Any, BySex(AnnualRate(INSTANTANEOUS, by_length=True))] = _as_in(
+        Fishing, "instantaneous"
+    )
+    conditional: Annotated[Any, BySex(AnnualRate(CONDITIONAL, by_length=True))] = _as_in(
+        Fishing, "conditional"
+    )
+    exploitation: Annotated[Any, BySex(AnnualRate(CONDITIONAL, by_length=True))] = _as_in(
+        Fishing, "exploitation"
+    )
+
+    def cautions(self) -> Iterator[Problem]:
+        steps = self.rate.get("by_length") if isinstance(self.rate, Mapping) else None
+        if steps and 1 < (longest := steps[-1][0]) <= _LONGEST_IN_INCHES:
+            yield Problem(
+                f"{self.kind}.by_length",
+                f'ends at {longest:g} mm. If inches were meant, write "{longest:g} in".',
+            )
+
+
+@_without("bag", "bag_over", "season", "season_rule")
+class CohortRegulation(Regulation):
+    pass

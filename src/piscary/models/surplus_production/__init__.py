@@ -1,0 +1,1 @@
+"""The surplus-production model: a stock as one biomass."""
