@@ -1,0 +1,72 @@
+"""``piscary new``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from piscary.cli import options
+from piscary.cli import table_options as table
+from piscary.cli.output import Outputs
+from piscary.cli.table_options import option
+from piscary.files import check_writable
+
+_OUTPUTS = ("out", "report", "workbook", "figures", "left_out")
+
+
+def new(
+    file: Annotated[
+        Path, typer.Argument(metavar="SURVEY", help="A CSV or Excel file.", show_default=False)
+    ],
+    species: Annotated[
+        str | None, option("NAME", "The species, by its code or name.", "--species")
+    ] = None,
+    area: Annotated[
+        str | None, option("AREA", 'The water\'s area, in ha or as "1200 acres".', "--area")
+    ] = None,
+    where: table.Where = None,
+    species_column: Annotated[
+        str | None, option("COL", "The column of species.", "--species-column")
+    ] = None,
+    length: table.Length = None,
+    weight: table.Weight = None,
+    age: table.Age = None,
+    count: table.Count = None,
+    sex: Annotated[str | None, option("COL", "The column of sexes.", "--sex")] = None,
+    maturity: table.Maturity = None,
+    immature: table.Immature = None,
+    month: table.Month = None,
+    date: table.Date = None,
+    year: table.Year = None,
+    ages: table.Ages = None,
+    length_unit: table.LengthUnit = None,
+    weight_unit: table.WeightUnit = None,
+    sheet: table.Sheet = None,
+    keep_outliers: table.KeepOutliers = False,
+    out: Annotated[
+        Path | None, option("OUT.toml", "Write the scenario instead of printing it.", "--out")
+    ] = None,
+    report: options.Report = None,
+    workbook: options.Workbook = None,
+    figures: options.Figures = None,
+    left_out: table.LeftOut = None,
+) -> None:
+    """Draft a scenario from a survey with one row for each fish.
+
+    Columns with usual headings need not be named. To ignore one, name it "none".
+    """
+    given = {name: value for name, value in locals().items() if name not in _OUTPUTS}
+    outputs = Outputs(options.Form.TEXT, report, workbook, figures, (file, out, left_out))
+    for path, other in ((out, left_out), (left_out, out)):
+        if path:
+            check_writable(path, file, other)
+    given["where"] = options.assignments("--where", where, "COL=VALUE")
+
+    from piscary.field.drafting import draft
+
+    result = draft(**given)
+    table.tell(result.account)
+    if out:
+        result.save(out)
+    outputs.deliver(result, result.left_out, (lambda: f"Wrote {out}") if out else None)
+    table.write_left_out(result.account, left_out)

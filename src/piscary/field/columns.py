@@ -1,0 +1,76 @@
+"""The usual headings of each thing that a field table may hold, the likeliest first."""
+
+import re
+
+from piscary.field.table import DataTable, words
+
+HEADINGS = {
+    role: tuple(names.split("|"))
+    for role, names in {
+        "species": "species|spp|sp|species code|spp code|species name|common name|spec|fish species"
+        "|spc|taxon|espece|especie",
+        "length": "total length|tl|length|len|tlen|tot len|tot length|length tl|fish length|lgth"
+        "|lngth|lng|lt|fork length|fl|flen|standard length|sl|length at capture|lencap|mean length"
+        "|mean tl|longueur|longueur totale|longitud|lange|laenge|size|l|mm|inches|inch|cm",
+        "weight": "weight|wt|wgt|wght|mass|total weight|body weight|fish weight|round weight|rwt"
+        "|wet weight|tw|poids|masse|peso|gewicht|w|grams|g|lbs|pounds|kg",
+        "age": "age|final age|consensus age|otolith age|oto age|age at capture|agecap|fish age"
+        "|spine age|scale age|age class|age group|annuli|edad|alter",
+        "count": "count|number of fish|fish count|num fish|n fish|frequency|freq|quantity|qty"
+        "|number caught|catch|number|num|n|nombre|anzahl",
+        "sex": "sex|gender|sexe|sexo",
+        "maturity": "maturity|mature|mat|maturity stage|maturity status|is mature|gonad stage"
+        "|maturite|stage",
+        "month": "month|mon|mo|capture month|sample month|mois",
+        "date": "date|sample date|capture date|survey date|collection date|date caught|set date"
+        "|date time|datum|fecha|season",
+        "year": "year|yr|sample year|survey year|year class|yrclass|brood year|release year"
+        "|year tagged|tag year|annee",
+        "water": "lake|water|waterbody|water body name|reservoir|lake name|river|stream",
+        "stock": "stock|spawners|spawning stock|ssb|spawning biomass|adults|escapement|eggs|s",
+        "recruits": "recruits|recruitment|recruit|rec|returns|r",
+        "harvest": "harvest|harvested|kept|fish kept|number kept|harvest per trip|creel|catch",
+        "trips": "trips|anglers|angler days|frequency|freq|count|n",
+        "bag": "bag|bag limit|limit|creel limit",
+        "tagged": "tagged|number tagged|released|releases|marked|banded|tags|n",
+        "catch": "catch|yield|landings|harvest|total catch",
+        "effort": "effort|fishing effort|hours|angler hours|days",
+        "cpue": "cpue|catch rate|cpe|index|abundance index|catch per effort",
+    }.items()
+}
+ALL_HEADINGS = tuple(name for names in HEADINGS.values() for name in names)
+
+# A longer heading may name the measure among other words, unless they make it another measure.
+_KEY_WORDS = {
+    "length": {"length", "tl", "len"},
+    "weight": {"weight", "wt"},
+    "age": {"age"},
+    "species": {"species", "spp"},
+    "date": {"date"},
+}
+_OTHER_MEASURES = re.compile(
+    r"bc|back|gonad|liver|stomach|net|station|site|reach|head|rel|relative|standard|log\d*|ln"
+    r"|structure|method|radius|units?|type|sd|se|min|max|prey|mesh|\d+"
+)
+
+
+def guess_column(table: DataTable, role: str) -> str | None:
+    """The column that holds ``role``, going by the headings; None if there is none."""
+    found = dict.fromkeys(filter(None, map(table.find, HEADINGS[role])))
+    for column in table.columns:
+        parts = words(column)
+        if _KEY_WORDS.get(role, set()) & set(parts) and not any(
+            map(_OTHER_MEASURES.fullmatch, parts)
+        ):
+            found[column] = None
+    usable = (
+        column
+        for column in found
+        if table.cells[column].any() and not (role == "count" and _numbers_rows(table, column))
+    )
+    return next(usable, None)
+
+
+def _numbers_rows(table: DataTable, column: str) -> bool:
+    """Whether a column called "Number" identifies the fish instead of counting them."""
+    return bool((table.numbers(column).diff() == 1).mean() > 0.6)

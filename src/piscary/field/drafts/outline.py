@@ -1,0 +1,122 @@
+"""A scenario being drafted, and its commented TOML."""
+
+import dataclasses
+import itertools
+import textwrap
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from piscary.errors import printable
+from piscary.field.account import Account
+from piscary.field.estimates import Estimate, Fitted, Kind
+from piscary.models.charts import Chart
+from piscary.scenario.quantities import MM_PER_INCH
+from piscary.scenario.toml import format_value
+
+Basis = Literal["fitted", "observed", "assumed", ""]
+
+_SECTIONS = (
+    *("", "growth", "weight", "natural_mortality", "fishing", "spawning", "recruitment"),
+    *("regulation", "thresholds", "uncertain", "alternatives"),
+)
+_SHORTEST_BARE_LENGTH = 61
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One line of the scenario, with where its value came from."""
+
+    path: str
+    value: Any
+    basis: Basis = ""
+    comment: str = ""
+
+    @property
+    def section(self) -> str:
+        return self.path.partition(".")[0] if "." in self.path else ""
+
+
+def figures(value: float, count: int = 3) -> float:
+    """A number to some significant figures."""
+    return float(f"{value:.{count}g}")
+
+
+@dataclass
+class Outline:
+    """``system`` is "metric" or "us". ``remarks`` are comments under a section's heading."""
+
+    system: str
+    account: Account
+    entries: list[Entry] = field(default_factory=list)
+    remarks: dict[str, str] = field(default_factory=dict)
+    findings: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+    def add(self, path: str, value: Any, basis: Basis = "", comment: str = "") -> None:
+        self.entries.append(Entry(path, value, basis, comment))
+
+    def add_fitted(self, path: str, estimate: Estimate, count: int = 3) -> None:
+        """An estimate with its error. One whose unit is "mm" is written as a length."""
+        numbers = estimate.value, estimate.se, estimate.lower, estimate.upper
+        if estimate.unit == "mm":
+            se, lower, upper = (self.in_words(each) for each in numbers[1:])
+            value = self.length(estimate.value)
+        else:
+            se, lower, upper = f"{estimate.se:.2g}", *(f"{each:.3g}" for each in numbers[2:])
+            value = figures(estimate.value, count)
+        self.add(path, value, "fitted", f"SE {se}; 95% interval {lower} to {upper}")
+
+    def show(self, kind: Kind, fitted: Fitted) -> None:
+        self.charts.append(Chart(kind.title, kind.title, kind.caption, [fitted.panel]))
+        self.account.warnings += fitted.warnings
+
+    def length(self, millimetres: float) -> Any:
+        """A length as the scenario holds it."""
+        if self.system == "us" or millimetres < _SHORTEST_BARE_LENGTH:
+            return self.in_words(millimetres)
+        return round(millimetres)
+
+    def in_words(self, millimetres: float) -> str:
+        amount, unit = (
+            (millimetres / MM_PER_INCH, "in") if self.system == "us" else (millimetres, "mm")
+        )
+        return f"{figures(amount, 3 + (abs(amount) >= 1000)):g} {unit}"
+
+    def in_order(self) -> list[Entry]:
+        return sorted(self.entries, key=lambda entry: _SECTIONS.index(entry.section))
+
+    def to_toml(self, preface: Iterable[str]) -> str:
+        lines = [line for sentence in preface for line in _comment(sentence)]
+        by_section = {
+            name: list(entries)
+            for name, entries in itertools.groupby(self.in_order(), lambda entry: entry.section)
+        }
+        for name in _SECTIONS:
+            lines += ["", f"[{name}]"] if name else [""]
+            lines += _comment(self.remarks.get(name, ""))
+            lines += _lines(by_section.get(name, []))
+        return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), 98, initial_indent="# ", subsequent_indent="# ")
+
+
+def _lines(entries: list[Entry]) -> Iterator[str]:
+    settings = [
+        f"{entry.path.removeprefix(f'{entry.section}.')} = {_value(entry.value)}"
+        for entry in entries
+    ]
+    commented = (len(text) for text, entry in zip(settings, entries, strict=True) if entry.comment)
+    width = min(max(commented, default=0), 48)
+    for text, entry in zip(settings, entries, strict=True):
+        comment = ": ".join(filter(None, dataclasses.astuple(entry)[2:]))
+        yield f"{text:{width}}  # {printable(comment)}" if comment else text
+
+
+def _value(value: Any) -> str:
+    """As ``format_value``, but with the dotted keys that people write in an inline table."""
+    if not isinstance(value, dict):
+        return format_value(value)
+    return f"{{ {', '.join(f'{key} = {format_value(item)}' for key, item in value.items())} }}"

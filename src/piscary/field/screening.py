@@ -1,0 +1,66 @@
+"""Likely typing errors: values much too far from the rest to be real fish."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from piscary.models.protocol import Array
+
+Mask = NDArray[np.bool_]
+
+_FEWEST = 8
+_DEVIATIONS = 6
+_MAD_TO_SD = 1.4826
+
+
+def _far(residuals: Array, groups: Array, factor: float) -> Mask:
+    """Log residuals beyond both ``factor`` and the scatter of their group and of all."""
+    size = pd.Series(np.abs(residuals)).groupby(groups)
+    local = size.transform("median").where(size.transform("size") >= _FEWEST, 0).to_numpy()
+    scatter = _MAD_TO_SD * np.maximum(local, np.median(np.abs(residuals)))
+    return np.asarray(np.abs(residuals) > np.maximum(_DEVIATIONS * scatter, np.log(factor)))
+
+
+def odd_weights(length: Array, weight: Array, factor: float) -> Mask:
+    """Weights that are off a resistant line by ``factor``, and by six deviations."""
+    from scipy.stats import siegelslopes
+
+    if len(length) < _FEWEST or np.ptp(length) == 0:
+        return np.zeros(len(length), dtype=bool)
+    x, y = np.log(length), np.log(weight)
+    order = np.lexsort((y, x))
+    sample = order[np.linspace(0, len(x) - 1, min(len(x), 500)).astype(int)]
+    slope = siegelslopes(y[sample], x[sample]).slope if np.ptp(x[sample]) else 3.0
+    residuals = y - slope * x
+    # Small fish are weighed less precisely, so each tenth of the lengths has its own scatter.
+    tenths = np.searchsorted(np.quantile(x, np.linspace(0.1, 0.9, 9)), x).astype(float)
+    return _far(residuals - np.median(residuals), tenths, factor)
+
+
+def odd_sizes(age: Array, size: Array, factor: float) -> Mask:
+    """Sizes that are off the median for their age by ``factor``, and by six deviations."""
+    if len(age) < _FEWEST:
+        return np.zeros(len(age), dtype=bool)
+    years, logs = np.floor(age), np.log(size)
+    by_age = pd.Series(logs).groupby(years).agg(["median", "size"])
+    firm = by_age[by_age["size"] >= 3] if (by_age["size"] >= 3).sum() > 1 else by_age
+    if len(firm) == len(by_age) and (by_age["size"] < 3).any():
+        firm = firm.assign(median=firm["median"].rolling(3, center=True).median()).dropna()
+    if firm.empty:
+        return np.zeros(len(age), dtype=bool)
+    residuals = logs - np.interp(years, firm.index, firm["median"])
+    # Beyond the ages with a firm median, younger fish are rightly smaller and older ones larger.
+    slack = np.log(factor)
+    younger = (years < firm.index[0]) & (residuals < 0)
+    older = (years > firm.index[-1]) & (residuals > 0)
+    residuals = np.where(younger, 0, np.where(older, np.maximum(residuals - slack, 0), residuals))
+    return _far(residuals, years, factor)
+
+
+def lone_highs(values: Array, factor: float, margin: float = 0.0) -> Mask:
+    """The top few values, if they exceed ``factor`` times the next, plus ``margin``."""
+    top = np.sort(values)[-max(2, len(values) // 50 + 1) :]
+    gaps = np.flatnonzero(top[1:] > factor * top[:-1] + margin)
+    if len(values) < 2 * _FEWEST or not gaps.size:
+        return np.zeros(len(values), dtype=bool)
+    return np.asarray(values > top[gaps[0]])
