@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import piscary
+from piscary.models.age_structured.fixed_fates import fates_are_fixed
 from piscary.simulation.draws import Stream
 from support import plain_model
 from support.lakes import invented_lake, lakes
@@ -49,6 +50,26 @@ def steady(lake, years):
 @settings(max_examples=150)
 @given(lakes())
 def test_every_metric_agrees_in_every_year(lake):
+    assert_agreement(lake)
+
+
+@settings(max_examples=40)
+@given(lakes())
+def test_the_short_cut_for_fixed_fates_agrees_too(lake):
+    lake.pop("changes", None)
+    lake["populations"]["pike"].setdefault("recruitment", {"number": 500})["sd"] = 0.3
+    for population in lake["populations"].values():
+        population["plus_group"] = False
+        for key in ("bag", "bag_over"):
+            population["regulation"].pop(key, None)
+        for key in ("density", "sd", "environment"):
+            population["growth"].pop(key, None)
+            population["natural_mortality"].pop(key, None)
+    assert fates_are_fixed(piscary.Scenario(lake).timeline_after())
+    assert_agreement(lake)
+
+
+def assert_agreement(lake):
     result = piscary.run(piscary.Scenario(lake), replicates=2)
     last = result.replicates - 1
     for index, years in enumerate(plain(lake, last).values()):

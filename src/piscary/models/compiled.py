@@ -28,6 +28,11 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
+def summing(function: F) -> F:
+    """As ``inlined``, for a sum that may be taken in any order, and so several terms at a time."""
+    return cast(F, numba.njit(forceinline=True, fastmath={"reassoc"}, **_INNER)(function))
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It may not create arrays."""
     # Numba checks only this function's own file for changes, so name the cache for its folder.

@@ -30,7 +30,7 @@ MOST_WORK = 4 * 3600e6
 """The largest request, in estimated microseconds of one core."""
 _TASK_WORK = 30_000
 _SETUP_WORK = 500
-_MOST_CELLS_IN_A_TASK = 2**15
+_MOST_CELLS_IN_A_TASK = 2**13
 
 
 def core_count() -> int:

@@ -246,7 +246,8 @@ def _fill_spawning(fish: Record, population: Population, periods: Periods, point
         points.record(fecundity),
     )
     # A plain power of weight scales with the groups, so the loop over them needs no powers.
-    record["eggs_scale"] = fecundity is None or bool(fecundity.power and not fecundity.range)
+    scales = fecundity is None or (fecundity.power and not fecundity.range)
+    record["by_group"] = spawning.maturity is not None or not scales
 
 
 def _fill_recruitment(

@@ -96,6 +96,12 @@ class Population(Section):
         return self.growth.differs_by_sex or any(map(is_by_sex, values))
 
     @property
+    def rates_feed_back(self) -> bool:
+        """Whether a fish's growth or risk depends on how many others there are."""
+        curves = self.growth.density, self.natural_mortality.density, self.fishing.effort_response
+        return any(curves) or self.regulation.has_bag
+
+    @property
     def processes(self) -> dict[str, Influenced]:
         return {name: section for name in PROCESSES if (section := getattr(self, name))}
 

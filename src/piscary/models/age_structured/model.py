@@ -9,6 +9,7 @@ from piscary.models.age_structured import description, detail, figures
 from piscary.models.age_structured.assemble import Derived, Shape, assemble
 from piscary.models.age_structured.baseline import Baseline
 from piscary.models.age_structured.drivers import calendar, yearly_drivers
+from piscary.models.age_structured.fixed_fates import FixedFates, fates_are_fixed
 from piscary.models.age_structured.inputs import Lake, OnePopulation, SeveralPopulations
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.metrics import AGE_METRICS, METRICS
@@ -101,9 +102,18 @@ class AgeStructured(Model[Lake]):
         )
         return spawning_potential(inputs, lake, self._start[0])
 
+    @lazy
+    def _fixed_fates(self) -> FixedFates | None:
+        if not fates_are_fixed(self.timeline):
+            return None
+        return FixedFates(self.inputs, self._lake, self._state, self.shapes)
+
     def simulate(self, draws: Draws) -> Outcome:
         drivers, warnings = yearly_drivers(self.timeline, draws)
-        totals, state = run_kernel(self._lake, self._state, drivers)
+        if draws.random and self._fixed_fates:
+            totals, state = self._fixed_fates.run(drivers)
+        else:
+            totals, state = run_kernel(self._lake, self._state, drivers)
         warnings += [*self._start[1], *result_warnings(self.inputs, totals, state)]
         return Outcome(outputs(self.timeline, self._lake, totals, self._spr), warnings)
 

@@ -17,10 +17,7 @@ _ALWAYS = (
     *("number", "biomass_kg", "recruits", "harvest", "yield_kg", "harvest_length", "released"),
     *("hooking_deaths", "natural_deaths", "old_age_deaths"),
 )
-_BY_CATEGORY = (
-    *("stock", "quality", "preferred", "memorable", "trophy"),
-    *("catch_preferred", "catch_memorable", "catch_trophy"),
-)
+_CATEGORIES = ("stock", "quality", "preferred", "memorable", "trophy")
 
 
 def outputs(
@@ -40,7 +37,9 @@ def outputs(
             mask = np.where(flags, 1.0, np.nan)[:, None]
             values.update({name: array * mask for name, array in arrays.items()})
 
-    include(lambda each: each.categories, {name: totals[name] for name in _BY_CATEGORY})
+    reaching = {name: totals["reaching"][..., place] for place, name in enumerate(_CATEGORIES)}
+    caught = {f"catch_{name}": totals[f"catch_{name}"] for name in _CATEGORIES[2:]}
+    include(lambda each: each.categories, reaching | caught)
     include(lambda each: each.spawning, {"spawning_biomass_kg": totals["spawning_biomass_kg"]})
     include(lambda each: each.fishing.trips, {"trips": totals["trips"]})
     include(lambda each: each.losses.adults, {"other_deaths": totals["other_deaths"]})

@@ -17,18 +17,13 @@ _TOLERANCE = 1e-7
 _MOST_YEARS = 600
 
 
-def _feeds_back(population: Population) -> bool:
-    curves = population.growth.density, population.natural_mortality.density
-    return any(curves) or population.regulation.has_bag or bool(population.fishing.effort_response)
-
-
 def spawning_potential(inputs: Lake, lake: layout.Lake, start: Sequence[Fish]) -> Array:
     """Each population's ratio at the equilibrium of a lake with one phase; NaN if none spawns."""
     populations = list(inputs.stocks().values())
     cycle = usual_cycle(inputs, before_start=False)
     usual = {name: cycle[1][name][0, :, 0] for name in ("growth", "mortality", "effort")}
     settled = None
-    if any(map(_feeds_back, populations)):
+    if any(each.rates_feed_back for each in populations):
         seeded = [_never_empty(each, fish) for each, fish in zip(populations, start, strict=True)]
         settled = settle(lake, cycle, seeded, _TOLERANCE, _MOST_YEARS)
         sources = {"growth": "growth_factor", "mortality": "mortality_factor", "effort": "effort"}

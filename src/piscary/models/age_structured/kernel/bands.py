@@ -5,11 +5,19 @@ A *position* counts bands from the shortest: 2.5 is halfway through the third.
 
 from typing import Any
 
+import numpy as np
+
 from piscary.models.age_structured.kernel.layout import LENGTH_BINS, Record
-from piscary.models.compiled import inlined, step
+from piscary.models.compiled import inlined, step, summing
 
 ROUNDING = 1e-9
 """A fish this many mm short of a limit has reached it: the gap is only rounding."""
+
+
+@inlined
+def between(first: int, stop: int) -> range:
+    """Indexes known not to be negative, which lets the compiler handle several at a time."""
+    return range(np.uint64(first), np.uint64(stop))
 
 
 @inlined
@@ -17,7 +25,7 @@ def position(fish: Record, reference: float, length: float) -> Any:
     """Where ``length`` falls among the bands of a cohort of this reference length."""
     if fish.groups == 1 or reference <= 0:
         return 0.0 if reference + ROUNDING >= length else float(fish.groups)
-    place = (length / reference - fish.bands.lowest) / fish.bands.width
+    place = (length - reference * fish.bands.lowest) * (1 / (reference * fish.bands.width))
     return min(max(place, 0.0), float(fish.groups))
 
 
@@ -34,17 +42,15 @@ def number_above(fish: Record, cohort: Record, length: float) -> Any:
     first = int(place)
     if first == fish.groups:
         return 0.0
-    number = cohort.number[first] * share_above(fish.bands, first, place)
-    for group in range(first + 1, fish.groups):
-        number += cohort.number[group]
-    return number
+    whole_bands = totals(fish, cohort, first + 1, fish.groups)[0]
+    return whole_bands + cohort.number[first] * share_above(fish.bands, first, place)
 
 
-@inlined
+@summing
 def totals(fish: Record, cohort: Record, first: int, stop: int) -> tuple[float, float, float]:
     """The number in some whole bands, and their sums of length and weight multiples."""
     number = length = weight = 0.0
-    for group in range(first, stop):
+    for group in between(first, stop):
         number += cohort.number[group]
         length += cohort.number[group] * fish.bands.length[group]
         weight += cohort.number[group] * fish.bands.weight[group]
@@ -55,11 +61,9 @@ def totals(fish: Record, cohort: Record, first: int, stop: int) -> tuple[float, 
 def part(bands: Record, cohort: Record, group: int, start: float, stop: float) -> tuple[Any, ...]:
     """As ``totals``, for the fish of one band between two shares of its width."""
     tilt, span, middle = bands.tilt[group], stop - start, (start + stop - 1) / 2
-    fish = cohort.number[group]
+    fish, lean = cohort.number[group], tilt * (1 / 12)
     number = fish * span * (1 + tilt * middle)
-    beyond_mean = (
-        fish * span * span * span * tilt / 12 + number * (middle - tilt / 12)
-    ) * bands.width
+    beyond_mean = (fish * span * span * span * lean + number * (middle - lean)) * bands.width
     return (
         number,
         number * bands.length[group] + beyond_mean,

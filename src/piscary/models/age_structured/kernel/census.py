@@ -9,7 +9,9 @@ from piscary.models.compiled import inlined, step
 
 @inlined
 def count_cohort(fish: Record, cohort: Record, totals: Record) -> Any:
-    number, length, weight = bands.totals(fish, cohort, 0, fish.groups)
+    number = length = weight = cohort.number[0]
+    if fish.groups > 1:
+        number, length, weight = bands.totals(fish, cohort, 0, fish.groups)
     totals.number += number
     totals.length += length * cohort.length
     totals.biomass_kg += weight * cohort.weight * 1e-3
@@ -26,12 +28,14 @@ def take_census(fish: Record, cohorts: Records, totals: Record) -> None:
         number = count_cohort(fish, cohort, totals)
         if cohort.age == 0:
             totals.recruits += number
-        if fish.has_categories:
-            totals.stock += bands.number_above(fish, cohort, fish.categories[0])
-            totals.quality += bands.number_above(fish, cohort, fish.categories[1])
-            totals.preferred += bands.number_above(fish, cohort, fish.categories[2])
-            totals.memorable += bands.number_above(fish, cohort, fish.categories[3])
-            totals.trophy += bands.number_above(fish, cohort, fish.categories[4])
+        shortest = cohort.length * fish.bands.lowest + bands.ROUNDING
+        longest = cohort.length * (2 - fish.bands.lowest) + bands.ROUNDING
+        for category in range(len(fish.categories) * fish.has_categories):
+            least = fish.categories[category]
+            if longest < least:
+                break
+            reaching = number if shortest >= least else bands.number_above(fish, cohort, least)
+            totals.reaching[category] += reaching
 
 
 @step
@@ -50,3 +54,12 @@ def measure_lengths(fish: Record, cohorts: Records, lengths: Any, bin_width: flo
             low = scale * (fish.bands.lowest + group * fish.bands.width)
             high = low + scale * fish.bands.width
             bands.add_to_histogram(lengths[IN_LAKE], low, high, cohort.number[group])
+
+
+@inlined
+def felt_density(fish: Record, weights: Any, everyone: Records) -> Any:
+    """Weighted biomass in kg/ha, from each population's totals for the year."""
+    biomass = 0.0
+    for other in range(len(everyone)):
+        biomass += weights[other] * everyone[other].biomass_kg
+    return max(biomass, 0.0) / fish.area

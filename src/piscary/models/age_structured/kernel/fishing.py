@@ -124,7 +124,7 @@ def _remove(piece: Record, cohort: Record, dying: float) -> None:
     number = cohort.number
     number[piece.first] = max(number[piece.first] - piece.head * dying, 0.0)
     if piece.last > piece.first:
-        for group in range(piece.first + 1, piece.last):
+        for group in bands.between(piece.first + 1, piece.last):
             number[group] *= 1 - dying
         number[piece.last] = max(number[piece.last] - piece.tail * dying, 0.0)
 

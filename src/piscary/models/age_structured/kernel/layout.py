@@ -66,7 +66,7 @@ FISH = _record(
         **_each(MOST_PERIODS, "effort open_share open_trips"),
     ),
     spawning=_record(
-        whole="period eggs_scale",
+        whole="period by_group",
         real="maturity_length",
         maturity=CURVE,
         fecundity=CURVE,
@@ -90,9 +90,15 @@ class gone in earlier periods.
 """
 
 COHORT = _record(
-    whole="present sex age stocked", real="length weight gain", **_each(GROUPS, "number")
+    whole="present sex age stocked",
+    real="length weight gain",
+    **_each(MOST_PERIODS, "last_length last_weight"),
+    **_each(GROUPS, "number"),
 )
-"""Cohorts run by origin (wild, then stocked), then sex, then age. ``age`` counts from 0."""
+"""Cohorts run by origin (wild, then stocked), then sex, then age. ``age`` counts from 0.
+
+``last_`` holds the end of each period a year ago. Where growth is steady, that spares a power.
+"""
 
 STOCK = _record(
     whole="overdrawn",
@@ -116,10 +122,13 @@ DRIVERS = _record(real="growth mortality recruitment effort")
 TOTALS = _record(
     real="number biomass_kg length recruits harvest yield_kg harvest_length released "
     "hooking_deaths natural_deaths other_deaths old_age_deaths eggs spawning_biomass_kg "
-    "stock quality preferred memorable trophy catch_preferred catch_memorable catch_trophy "
-    "entered stocked_harvest trips catch_rate growth_factor mortality_factor effort"
+    "catch_preferred catch_memorable catch_trophy "
+    "entered stocked_harvest trips catch_rate growth_factor mortality_factor effort",
+    **_each(5, "reaching"),
 )
-"""One population's year. ``entered`` counts fish added at catchable size."""
+"""One population's year. ``entered`` counts fish added at catchable size, and ``reaching``
+those of at least each size category.
+"""
 
 
 class Lake(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 from piscary.models.age_structured.kernel import bands, layout
 from piscary.models.age_structured.kernel.curves import evaluate
 from piscary.models.age_structured.kernel.layout import Record, Records
-from piscary.models.compiled import inlined, step
+from piscary.models.compiled import inlined, step, summing
 
 MOST_RECRUITS_PER_HA = 1e12
 """Keeps a population that explodes finite."""
@@ -15,32 +15,64 @@ _VANISHED = 1e-150
 
 @step
 def spawn(fish: Record, rates: Records, points: Any, cohorts: Records, totals: Record) -> None:
-    spawning = fish.spawning
     for index in range(fish.cohorts):
         cohort = cohorts[index]
         mature_at_age = rates[cohort.sex, cohort.age].mature
-        if not cohort.present or mature_at_age == 0:
-            continue
-        place = bands.position(fish, cohort.length, spawning.maturity_length)
-        weight = eggs = 0.0
-        for group in range(int(place), fish.groups):
-            mature = cohort.number[group] * bands.share_above(fish.bands, group, place)
-            if spawning.maturity.form != layout.ABSENT:
-                length = cohort.length * fish.bands.length[group]
-                mature *= min(evaluate(spawning.maturity, points, length), 1.0)
-            weight += mature * fish.bands.weight[group]
-            if spawning.eggs_scale:
-                eggs += mature * fish.bands.eggs[group]
-            else:
-                grams = cohort.weight * fish.bands.weight[group]
-                eggs += mature * evaluate(spawning.fecundity, points, grams)
-        if spawning.fecundity.form == layout.ABSENT:
-            eggs = weight * cohort.weight
-        elif spawning.eggs_scale:
-            eggs *= evaluate(spawning.fecundity, points, cohort.weight)
-        female = 0.5 if fish.sexes == 1 else 1.0 - cohort.sex
-        totals.eggs += eggs * mature_at_age * female
-        totals.spawning_biomass_kg += weight * cohort.weight * mature_at_age * 1e-3
+        if cohort.present and mature_at_age:
+            grams, eggs = _spawners(fish, points, cohort)
+            female = 0.5 if fish.sexes == 1 else 1.0 - cohort.sex
+            totals.eggs += eggs * mature_at_age * female
+            totals.spawning_biomass_kg += grams * mature_at_age * 1e-3
+
+
+@inlined
+def _spawners(fish: Record, points: Any, cohort: Record) -> tuple[float, float]:
+    """The weight of the fish that are large enough to spawn, and their eggs if all female."""
+    spawning = fish.spawning
+    place = bands.position(fish, cohort.length, spawning.maturity_length)
+    first = int(place)
+    if first == fish.groups:
+        return 0.0, 0.0
+    if spawning.by_group:
+        return _spawners_by_group(fish, points, cohort, place)
+    weight = eggs = cohort.number[0]
+    if fish.groups > 1:
+        head = cohort.number[first] * bands.share_above(fish.bands, first, place)
+        weight, eggs = _whole_bands(fish, cohort, first + 1)
+        weight, eggs = (
+            weight + head * fish.bands.weight[first],
+            eggs + head * fish.bands.eggs[first],
+        )
+    if spawning.fecundity.form == layout.ABSENT:
+        return weight * cohort.weight, weight * cohort.weight
+    return weight * cohort.weight, eggs * evaluate(spawning.fecundity, points, cohort.weight)
+
+
+@summing
+def _whole_bands(fish: Record, cohort: Record, first: int) -> tuple[float, float]:
+    weight = eggs = 0.0
+    for group in bands.between(first, fish.groups):
+        weight += cohort.number[group] * fish.bands.weight[group]
+        eggs += cohort.number[group] * fish.bands.eggs[group]
+    return weight, eggs
+
+
+@step
+def _spawners_by_group(
+    fish: Record, points: Any, cohort: Record, place: float
+) -> tuple[float, float]:
+    spawning = fish.spawning
+    weight = eggs = 0.0
+    for group in range(int(place), fish.groups):
+        length, grams = (
+            cohort.length * fish.bands.length[group],
+            cohort.weight * fish.bands.weight[group],
+        )
+        mature = cohort.number[group] * bands.share_above(fish.bands, group, place)
+        mature *= min(evaluate(spawning.maturity, points, length), 1.0)
+        weight += mature * grams
+        eggs += mature * evaluate(spawning.fecundity, points, grams)
+    return weight, weight if spawning.fecundity.form == layout.ABSENT else eggs
 
 
 @step
@@ -106,7 +138,8 @@ def age_one_year(fish: Record, cohorts: Records, totals: Record) -> None:
 @inlined
 def _move(fish: Record, younger: Record, older: Record) -> None:
     older.present, older.length, older.weight = younger.present, younger.length, younger.weight
-    for group in range(fish.groups * younger.present):
+    older.number[0] = younger.number[0]
+    for group in bands.between(1, fish.groups):
         older.number[group] = younger.number[group]
     younger.present = 0
 

@@ -8,6 +8,7 @@ from piscary.models.age_structured.kernel.layout import Record, Records
 from piscary.models.compiled import inlined, step
 
 _LARGEST_SIZE_FACTOR = 1e4
+_VANISHED = 1e-200
 
 
 @step
@@ -22,12 +23,11 @@ def grow_and_slice(
 ) -> int:
     """Fill ``slices`` and return how many there are."""
     count = 0
-    share = fish.growth.share[period]
     for index in range(fish.cohorts):
         cohort = cohorts[index]
         if not cohort.present:
             continue
-        size, weight = _grow(fish, cohort, share)
+        size, weight = _grow(fish, cohort, period)
         first = count
         if fish.groups == 1:
             count = _whole_cohort(fish, cohort, size, weight, slices, count)
@@ -42,12 +42,16 @@ def grow_and_slice(
 
 
 @inlined
-def _grow(fish: Record, cohort: Record, share: float) -> tuple[float, float]:
+def _grow(fish: Record, cohort: Record, period: int) -> tuple[float, float]:
     """The cohort's mean reference length and weight over the period."""
     length, weight = cohort.length, cohort.weight
-    if cohort.gain * share > 0:
-        cohort.length = length + cohort.gain * share
-        cohort.weight = fish.weight_a * cohort.length**fish.weight_b
+    gain = cohort.gain * fish.growth.share[period]
+    if gain > 0:
+        cohort.length = length + gain
+        if cohort.length != cohort.last_length[period]:
+            cohort.last_length[period] = cohort.length
+            cohort.last_weight[period] = fish.weight_a * cohort.length**fish.weight_b
+        cohort.weight = cohort.last_weight[period]
     return (length + cohort.length) / 2, (weight + cohort.weight) / 2
 
 
@@ -92,9 +96,10 @@ def _cut_cohort(
             piece = slices[count]
             piece.kind = kind
             _gather(fish, cohort, start, stop, piece)
-            if piece.number > 0:
-                piece.size *= size / piece.number
-                piece.weight *= weight / piece.number
+            if piece.number > _VANISHED:
+                each = 1 / piece.number
+                piece.size *= size * each
+                piece.weight *= weight * each
                 count += 1
             start = stop
         if stop >= top:

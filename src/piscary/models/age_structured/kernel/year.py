@@ -56,17 +56,11 @@ def _begin_year(
     if year == 0 or phase != lake.years[population, year - 1].phase:
         for index in range(fish.cohorts):
             cohorts[index].weight = fish.weight_a * cohorts[index].length ** fish.weight_b
+            for period in range(fish.periods):
+                cohorts[index].last_length[period] = 0
     census.take_census(fish, cohorts, totals)
     if detail.wanted and year >= detail.first_year:
         census.measure_lengths(fish, cohorts, detail.lengths[population], detail.bin_width)
-
-
-@inlined
-def _density(fish: Record, weights: Any, everyone: Records) -> Any:
-    biomass = 0.0
-    for other in range(len(everyone)):
-        biomass += weights[other] * everyone[other].biomass_kg
-    return max(biomass, 0.0) / fish.area
 
 
 @step
@@ -78,11 +72,11 @@ def _set_factors(
     stock, totals = state.stocks[population], everyone[population]
     growth, mortality, effort = driver.growth, driver.mortality, driver.effort
     if not lake.per_recruit:
-        crowding = _density(fish, links[layout.GROWTH], everyone)
+        crowding = census.felt_density(fish, links[layout.GROWTH], everyone)
         growth *= evaluate(fish.growth.density, lake.points, crowding)
-        crowding = _density(fish, links[layout.MORTALITY], everyone)
+        crowding = census.felt_density(fish, links[layout.MORTALITY], everyone)
         mortality *= evaluate(fish.deaths.density, lake.points, crowding)
-        stock.young_density = _density(fish, links[layout.RECRUITMENT], everyone)
+        stock.young_density = census.felt_density(fish, links[layout.RECRUITMENT], everyone)
         effort *= stock.next_effort
     totals.growth_factor = stock.growth_factor = min(growth, LARGEST_FACTOR)
     totals.mortality_factor = stock.mortality_factor = min(mortality, LARGEST_FACTOR)
