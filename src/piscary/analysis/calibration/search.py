@@ -1,0 +1,114 @@
+"""Least squares in the unit cube: from several starts, and along each parameter's profile."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from piscary.models.protocol import Array
+
+Misfit = Callable[[Array], Array]
+"""The differences from the targets, in standard errors, at a point of the unit cube."""
+
+# A length limit makes steps in a response. A slope taken over a coarse stride sees past them.
+_COARSE, _FINE = 0.02, 1e-4
+_SCREENED_PER_START = 4
+_LONGEST_PROFILE_STEP = 0.2
+_MOST_PROFILE_STEPS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """``score`` is the sum of the squared misfits."""
+
+    place: Array
+    score: float
+
+
+def slopes(misfit: Misfit, place: Array, stride: float) -> Array:
+    """The Jacobian, by steps that stay in the cube."""
+    here = misfit(place)
+    strides = np.where(place + stride <= 1, stride, -stride)
+    return np.column_stack([misfit(place + step) - here for step in np.diag(strides)]) / strides
+
+
+def descend(misfit: Misfit, start: Array, stride: float, steps: int, tolerance: float) -> Point:
+    """The nearest minimum, or the best point reached in so many steps."""
+    if not len(start):
+        return Point(start, float((misfit(start) ** 2).sum()))
+    # SciPy sizes its first step by the start's distance from 0, so the cube is moved off it.
+    with np.errstate(all="ignore"):
+        found = least_squares(
+            lambda moved: misfit(moved - 1),
+            start + 1,
+            jac=lambda moved: slopes(misfit, moved - 1, stride),
+            bounds=(1, 2),
+            ftol=tolerance,
+            xtol=tolerance / 10,
+            gtol=tolerance,
+            max_nfev=steps,
+        )
+    return Point(found.x - 1, 2 * float(found.cost))
+
+
+def from_starts(misfit: Misfit, given: Array, starts: int) -> Iterator[Point]:
+    """Minima reached from the given point and from the best of some spread evenly over the cube."""
+    from scipy.stats import qmc
+
+    spread = qmc.Halton(len(given), rng=0).random(_SCREENED_PER_START * (starts - 1))
+    for start in [given, *sorted(spread, key=lambda each: (misfit(each) ** 2).sum())][:starts]:
+        yield descend(misfit, np.clip(start, 0.01, 0.99), _COARSE, 15, 3e-3)
+
+
+def polish(misfit: Misfit, point: Point) -> Point:
+    return min(point, descend(misfit, point.place, _FINE, 40, 1e-7), key=lambda each: each.score)
+
+
+def covariance(misfit: Misfit, place: Array) -> Array:
+    """That of the estimate. The cube itself bounds it, where the targets do not."""
+    jacobian = slopes(misfit, place, _COARSE)
+    return np.asarray(np.linalg.pinv(jacobian.T @ jacobian + np.eye(len(place))))
+
+
+def profile(misfit: Misfit, best: Point, spread: Array, index: int, rise: float) -> list[Point]:
+    """The best fits with one parameter held at values either side, until the score has risen."""
+    points = [best]
+    for direction in (-1, 1):
+        last, trend = best, spread[index] / spread[index, index]
+        step = min(0.7 * math.sqrt(rise * spread[index, index]), _LONGEST_PROFILE_STEP)
+        for _ in range(_MOST_PROFILE_STEPS):
+            move = min(max(last.place[index] + direction * step, 0), 1) - last.place[index]
+            if abs(move) < 1e-6 or last.score > best.score + rise:
+                break
+            point = _held(misfit, np.clip(last.place + trend * move, 0, 1), index)
+            last, trend = point, (point.place - last.place) / move
+            points.append(point)
+            step = min(step * (1.2 if point.score > best.score + rise / 8 else 2.5), 0.3)
+    return sorted(points, key=lambda each: each.place[index])
+
+
+def _held(misfit: Misfit, guess: Array, index: int) -> Point:
+    def whole(others: Array) -> Array:
+        return np.insert(others, index, guess[index])
+
+    start = np.clip(np.delete(guess, index), 1e-3, 1 - 1e-3)
+    found = descend(lambda others: misfit(whole(others)), start, _COARSE / 2, 5, 0.03)
+    return Point(whole(found.place), found.score)
+
+
+def interval(points: Sequence[Point], index: int, least: float, rise: float) -> tuple[float, float]:
+    """The places between which the score can stay within ``rise`` of ``least``."""
+    places = [float(each.place[index]) for each in points]
+    # The root of the rise is nearly straight in the parameter, so it is what is interpolated.
+    heights = [math.sqrt(max(each.score - least, 0) / rise) for each in points]
+    inside = [number for number, height in enumerate(heights) if height <= 1]
+
+    def edge(last: int, beyond: int) -> float:
+        if not 0 <= beyond < len(points):
+            return places[last]
+        share = (1 - heights[last]) / (heights[beyond] - heights[last])
+        return places[last] + share * (places[beyond] - places[last])
+
+    return edge(inside[0], inside[0] - 1), edge(inside[-1], inside[-1] + 1)

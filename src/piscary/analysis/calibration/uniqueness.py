@@ -1,0 +1,145 @@
+"""Silliman's (1967) question: might another set of values fit as well?"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from piscary.analysis.calibration import search
+from piscary.analysis.calibration.knobs import Knob
+from piscary.analysis.calibration.search import Misfit, Point
+from piscary.models.protocol import Array
+from piscary.scenario.prose import counted, listed
+from piscary.scenario.quantities import in_words
+
+RISE_95 = 3.841459
+"""The 95% point of chi-squared with one degree of freedom."""
+_SAME_SCORE = 0.02
+_DIFFERENT_PLACE = 0.05
+_ON_BOUND = 1e-3
+_TRADE_OFF = 0.9
+_MOST_RESTARTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The best point, and the others that were found.
+
+    ``scale`` is what the score is divided by: 1, or more if the misfit exceeds the stated error.
+    """
+
+    knobs: Sequence[Knob]
+    best: Point
+    starts: Sequence[Point]
+    profiles: Sequence[Sequence[Point]]
+    covariance: Array
+    scale: float
+
+    def _within(self, rise: float) -> list[Point]:
+        every = itertools.chain([self.best], self.starts, *self.profiles)
+        return [each for each in every if each.score <= self.best.score + rise * self.scale]
+
+    def interval(self, index: int) -> tuple[float, float]:
+        """The 95% profile interval as places, widened to hold any other minimum as good."""
+        rise = RISE_95 * self.scale
+        ends = search.interval(self.profiles[index], index, self.best.score, rise)
+        places = [*ends, *(float(each.place[index]) for each in self._within(RISE_95))]
+        return min(places), max(places)
+
+    def equally_good(self, index: int) -> tuple[float, float]:
+        """The least and greatest places found at which the fit is, in effect, the same."""
+        places = [float(each.place[index]) for each in self._within(_SAME_SCORE)]
+        return min(places), max(places)
+
+    def is_unique(self, index: int) -> bool:
+        low, high = self.equally_good(index)
+        return high - low < _DIFFERENT_PLACE
+
+    def bound(self, index: int) -> str:
+        """The end of its range on which an estimate sits: "low", "high" or ""."""
+        place = self.best.place[index]
+        return "low" if place < _ON_BOUND else "high" if place > 1 - _ON_BOUND else ""
+
+    def is_loose(self, index: int) -> bool:
+        """Whether the interval is set by the range as much as by the targets."""
+        low, high = self.interval(index)
+        return low < _ON_BOUND or high > 1 - _ON_BOUND
+
+    def trade_offs(self) -> Iterator[tuple[int, int, float]]:
+        """Pairs of parameters that can stand in for each other, with their correlation."""
+        for first, second in itertools.combinations(range(len(self.knobs)), 2):
+            pair = self.covariance[np.ix_([first, second], [first, second])]
+            correlation = pair[0, 1] / math.sqrt(pair[0, 0] * pair[1, 1])
+            if abs(correlation) > _TRADE_OFF:
+                yield first, second, float(correlation)
+
+    def trade_off_in_words(self, first: int, second: int, correlation: float) -> str:
+        other = "higher" if correlation > 0 else "lower"
+        return (
+            f"{self.knobs[first].path} and {self.knobs[second].path} trade off (correlation "
+            f"{correlation:.2f}): a higher value of one fits nearly as well with a {other} value "
+            "of the other."
+        )
+
+
+def explore(
+    misfit: Misfit, knobs: Sequence[Knob], facts: int, starts: int, tick: Callable[[], None]
+) -> Fit:
+    """Search and profile. ``tick`` is called after each start and each first profile."""
+    found = []
+    for point in search.from_starts(misfit, np.array([k.place(k.start) for k in knobs]), starts):
+        found.append(point)
+        tick()
+    # Among equal fits the first is kept, which began at the user's own values.
+    least = min(each.score for each in found)
+    best = next(each for each in found if each.score <= least + _SAME_SCORE / 10)
+    for attempt in range(_MOST_RESTARTS + 1):
+        best = search.polish(misfit, best)
+        spare = facts - len(knobs)
+        scale = max(1.0, best.score / spare) if spare > 0 else 1.0
+        spread = search.covariance(lambda place, by=scale: misfit(place) / by**0.5, best.place)
+        profiles = []
+        for index in range(len(knobs)):
+            profiles.append(search.profile(misfit, best, spread, index, RISE_95 * scale))
+            if not attempt:
+                tick()
+        lowest = min(itertools.chain(*profiles), key=lambda each: each.score)
+        if lowest.score > best.score - _SAME_SCORE * scale:
+            break
+        best = lowest
+    return Fit(knobs, best, found, profiles, spread, scale)
+
+
+def doubts(fit: Fit, facts: int, units: str) -> Iterator[str]:
+    """Warnings that the estimates should not be taken at their face."""
+    knobs = fit.knobs
+
+    def shown(index: int, place: float) -> str:
+        return in_words(knobs[index].value(place), knobs[index].kind.unit, units)
+
+    spans = [
+        "{} from {} to {}".format(
+            knob.path, *(shown(index, end) for end in fit.equally_good(index))
+        )
+        for index, knob in enumerate(knobs)
+        if not fit.is_unique(index)
+    ]
+    if spans:
+        yield (
+            f"The fit is not unique: different values fit equally well, with {listed(spans)}. "
+            "Fix one from other evidence, or add a target that tells them apart."
+        )
+    if facts < len(knobs):
+        yield f"{counted(facts, 'observed value')} cannot identify {len(knobs)} parameters."
+    for first, second, correlation in fit.trade_offs():
+        if fit.is_loose(first) or fit.is_loose(second):
+            yield fit.trade_off_in_words(first, second, correlation)
+    for index, knob in enumerate(knobs):
+        if side := fit.bound(index):
+            yield (
+                f"{knob.path} sits on its {'lower' if side == 'low' else 'upper'} bound, "
+                f"{shown(index, float(side == 'high'))}. Widen the range if values beyond it are "
+                "believable; if not, another input is probably wrong."
+            )

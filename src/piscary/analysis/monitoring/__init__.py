@@ -1,0 +1,242 @@
+"""Plan the monitoring that would show whether a change worked, after Clark and Lackey (1980)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from piscary.analysis.measures import (
+    Measure,
+    find_alternative,
+    find_measures,
+    headlines,
+    measures_in,
+)
+from piscary.analysis.monitoring.designs import FEWEST_SAMPLES, Indicator, Survey
+from piscary.analysis.monitoring.series import Study, design_study
+from piscary.errors import InputError, Problem
+from piscary.scenario.readers import Number
+from piscary.simulation.plan import Plan, Progress, read_option
+from piscary.simulation.presentable import Presentable, announce_warnings
+from piscary.simulation.result import Result
+from piscary.simulation.scenario import Scenario
+
+USUALLY_MEASURED = ("catch_per_trip", "mean_length_mm", "psd", "harvest")
+ASSUMED_CV, ASSUMED_LENGTH_CV = 0.5, 0.1
+_MOST_BY_DEFAULT = 6
+_MOST_YEARS = 100
+_MOST_REPLICATES = 100_000
+_FUTURES_IN_THE_TAILS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Monitoring(Presentable):
+    """What ``monitor`` finds."""
+
+    view = "monitoring"
+
+    scenario: Scenario
+    alternative: str
+    survey: Survey
+    indicators: tuple[Indicator, ...]
+    cv_is_assumed: bool
+    plan: Plan
+    warnings: tuple[str, ...]
+    _designs: pd.DataFrame
+    _closed_form: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each metric, number of years and number of samples a year."""
+        return self._designs.copy()
+
+    def cheapest(self) -> pd.DataFrame:
+        """For each metric that has one, the cheapest design that suffices within the budget."""
+        chosen = self._designs[self._designs["cheapest"]]
+        return chosen.sort_values(["cost", "years"], ignore_index=True)
+
+    def closed_form(self) -> pd.DataFrame:
+        """The textbook sample size for each metric, which allows for sampling error alone."""
+        return self._closed_form.copy()
+
+
+def monitor(
+    scenario: Scenario,
+    *,
+    alternative: str | None = None,
+    metrics: str | Iterable[str] = (),
+    cv: float | str | None = None,
+    year_cv: float | str = 0.0,
+    cost: float = 1.0,
+    budget: float | None = None,
+    alpha: float | str = 0.05,
+    power: float | str = 0.8,
+    years_before: int = 5,
+    years: int = 10,
+    samples: int = 200,
+    change: float | str | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    deterministic: bool = False,
+    progress: Progress | None = None,
+) -> Monitoring:
+    """Find the chance that surveys before and after a change would detect it, and their cost.
+
+    Parameters
+    ----------
+    alternative
+        The change. Left out, the scenario's first.
+    metrics
+        What is measured. Left out, catch rate, mean length, PSD and harvest, if the model has them.
+    cv
+        The coefficient of variation of one sample. Left out, 0.5, or 0.1 for a length.
+    year_cv
+        That of an error shared by all of a year's samples, such as a change in catchability.
+    cost, budget
+        The cost of one sample, and the money for the whole study.
+    alpha, power
+        The accepted chance of a false alarm, and the wanted chance of detecting the change.
+    years_before, years, samples
+        Years surveyed before the change, and the most years after it and samples in a year.
+    change
+        The relative change for the closed form. Left out, the simulated one.
+    replicates, seed, deterministic, progress
+        As for ``run``.
+    """
+    survey = Survey(
+        read_option("alpha", Number("share", 1e-4, 0.5), alpha),
+        read_option("power", Number("share", 0.5, 0.9999), power),
+        read_option("cost", Number(low=0, high=1e12, above_low=True), cost),
+        _optional("budget", Number(low=0, above_low=True), budget),
+        read_option("samples", Number(low=FEWEST_SAMPLES, high=10_000, whole=True), samples),
+        read_option("year_cv", Number("share", 0, 3), year_cv),
+    )
+    given_cv = _optional("cv", Number("share", 1e-3, 5), cv)
+    given_change = _optional("change", Number("share", -1, 10), change)
+    span = Number(low=1, high=_MOST_YEARS, whole=True)
+    alternative = _chosen(scenario, alternative)
+    named = find_measures(scenario, metrics, "metric")
+    study = design_study(
+        scenario,
+        alternative,
+        read_option("years_before", span, years_before),
+        read_option("years", span, years),
+    )
+    report = progress or (lambda *_: None)
+    plan, unchanged, changed = _simulate(study, replicates, seed, deterministic, report)
+    indicators = [
+        _indicator(each, given_cv, study, unchanged, changed)
+        for each in named or _usual(study, unchanged)
+    ]
+    rows: list[dict[str, Any]] = []
+    work = [(each, count) for each in indicators for count in range(1, len(study.after) + 1)]
+    for done, (indicator, count) in enumerate(work, 1):
+        rows += indicator.designs(survey, count)
+        report(75 + 25 * done // len(work), 100)
+    warnings = (*scenario.warnings, *changed.warnings, *_doubts(study, plan, survey))
+    result = Monitoring(
+        scenario,
+        alternative,
+        survey,
+        tuple(indicators),
+        given_cv is None,
+        plan,
+        tuple(dict.fromkeys(warnings)),
+        _designs_table(alternative, rows),
+        pd.DataFrame([each.closed_form(survey, given_change) for each in indicators]),
+    )
+    announce_warnings(result)
+    return result
+
+
+def _optional(name: str, reader: Number, value: Any) -> float | None:
+    return None if value is None else float(read_option(name, reader, value))
+
+
+def _chosen(scenario: Scenario, alternative: str | None) -> str:
+    if alternative is not None:
+        return find_alternative(scenario, alternative, "alternative")
+    if len(scenario.alternatives) == 1:
+        message = "the scenario has none, so there is no change to detect. Add one to the file."
+        raise InputError(Problem("alternatives", message), scenario.source)
+    return list(scenario.alternatives)[1]
+
+
+def _simulate(
+    study: Study, replicates: int | None, seed: int | None, deterministic: bool, report: Progress
+) -> tuple[Plan, Result, Result]:
+    """The plan with the change, and the runs without it (twice as many) and with it."""
+    plan = Plan.for_run(study.changed, replicates, seed, deterministic)
+    read_option("replicates", Number(low=1, high=_MOST_REPLICATES, whole=True), plan.replicates)
+    double = Plan.for_run(study.unchanged, 2 * plan.replicates, seed, not plan.random)
+    return (
+        plan,
+        Result(double, lambda done, total: report(50 * done // total, 100), keep_years=True),
+        Result(plan, lambda done, total: report(50 + 25 * done // total, 100), keep_years=True),
+    )
+
+
+def _flaw(measure: Measure, study: Study, unchanged: Result) -> str:
+    """Why a survey could not follow a measure; "" if it could."""
+    if measure.metric.unit == "chance" or (
+        measure.metric.over_years != "mean" and len(unchanged.scenario.inputs.year_labels()) > 1
+    ):
+        return "is not something that a survey measures each year."
+    periods = [study.values(measure, unchanged, years) for years in (study.before, study.after[:1])]
+    if (periods[0] < 0).any() or not (periods[0] > 0).any() or np.isnan(periods[1]).all():
+        return "is not above 0 under the baseline, so it has no relative change."
+    return ""
+
+
+def _usual(study: Study, unchanged: Result) -> Sequence[Measure]:
+    usable = [each for each in measures_in(unchanged) if not _flaw(each, study, unchanged)]
+    if not usable:
+        raise InputError("the baseline has no fish to survey.", unchanged.scenario.source)
+    usual = [each for each in usable if each.metric.name in USUALLY_MEASURED]
+    return usual[:_MOST_BY_DEFAULT] or headlines(usable, 2)
+
+
+def _indicator(
+    measure: Measure, cv: float | None, study: Study, unchanged: Result, changed: Result
+) -> Indicator:
+    measure.check_in(unchanged, "metric")
+    if flaw := _flaw(measure, study, unchanged):
+        raise InputError(Problem("metric", f"{measure.name} {flaw}"))
+    count = changed.replicates
+    # With nothing random in the baseline, its one future stands for them all.
+    before, after = (
+        np.resize(study.values(measure, unchanged, years), (2 * count, len(years)))
+        for years in (study.before, study.after)
+    )
+    return Indicator(
+        measure,
+        cv or (ASSUMED_LENGTH_CV if measure.metric.unit == "mm" else ASSUMED_CV),
+        before[:count],
+        after[:count],
+        study.values(measure, changed, study.after),
+        (before[count:], after[count:]),
+    )
+
+
+def _designs_table(alternative: str, rows: Sequence[dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(rows)
+    table.insert(0, "alternative", alternative)
+    usable = table[table["sufficient"] & table["affordable"]].sort_values(["cost", "years"])
+    table["cheapest"] = table.index.isin(usable.drop_duplicates("metric").index)
+    return table
+
+
+def _doubts(study: Study, plan: Plan, survey: Survey) -> Iterator[str]:
+    if study.caveat:
+        yield study.caveat
+    if not plan.random:
+        yield (
+            "Nothing is random in this run, so sampling is the only noise. A real stock has "
+            "strong and weak year classes, which lower the power."
+        )
+    elif plan.replicates * survey.alpha < _FUTURES_IN_THE_TAILS:
+        yield (
+            f"{plan.replicates:,} replicates are too few to fix a false-alarm rate of "
+            f"{survey.alpha:g}; use {_FUTURES_IN_THE_TAILS / survey.alpha:,.0f} or more."
+        )

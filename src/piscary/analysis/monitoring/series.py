@@ -1,0 +1,90 @@
+"""The true values that a survey would sample, before and after a change of rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from piscary.analysis.measures import Measure
+from piscary.analysis.trials import keeping
+from piscary.errors import InputError
+from piscary.models.protocol import Array
+from piscary.simulation.result import Result
+from piscary.simulation.scenario import Scenario
+
+LEAD_IN = 15
+"""Years simulated before the first survey, so that the stock holds uneven year classes."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """The scenario without the change and with it, and where the survey years lie in their runs.
+
+    ``caveat`` says what is lost if the model cannot make the change part-way through a run.
+    """
+
+    unchanged: Scenario
+    changed: Scenario
+    before: list[int]
+    after: list[int]
+    caveat: str = ""
+
+    def values(self, measure: Measure, result: Result, years: list[int]) -> Array:
+        """The last alternative's values, as (replicate, year)."""
+        yearly = result.yearly_values().get(measure.metric.name)
+        if yearly is None:
+            return np.repeat(measure.values(result)[-1][:, None], len(years), axis=1)
+        return yearly[-1, measure.index][:, years]
+
+
+def design_study(scenario: Scenario, alternative: str, before: int, after: int) -> Study:
+    """The change is made between the two survey periods of one unbroken run, if it can be."""
+    labels = scenario.inputs.year_labels()
+    if scenario.inputs.datable and labels[0] == 1:
+        try:
+            study = _dated(scenario, alternative, before, after)
+            if len(study.unchanged.inputs.year_labels()) > study.after[-1]:
+                return study
+        except InputError:
+            pass  # Some inputs cannot change in mid-run, and some runs cannot be lengthened.
+    unchanged, changed = keeping(scenario, []), keeping(scenario, [alternative])
+    if len(labels) == 1:
+        caveat = (
+            "This run has only one year or an equilibrium, so the change is taken to be complete "
+            "at once and every year alike. Real power will be lower."
+        )
+        return Study(unchanged, changed, [0] * before, [0] * after, caveat)
+    caveat = (
+        "This change cannot be dated within a run, so it starts in the first year, and the "
+        "baseline's last years stand for those before it. The first years vary too little, "
+        "which flatters short studies."
+    )
+    before = min(before, len(labels) // 2)
+    places = list(range(len(labels)))
+    return Study(unchanged, changed, places[-before:], places[:-before][:after], caveat)
+
+
+def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Study:
+    start = LEAD_IN + before
+    changes = scenario.alternatives[alternative].changes
+    dated = {path: value for path, value in changes.items() if path.split(".")[0] == "changes"}
+    undated = {path: value for path, value in changes.items() if path not in dated}
+    baseline = keeping(scenario, [])
+    return Study(
+        _postponed(baseline, {}, start, after),
+        _postponed(baseline.with_changes(dated), undated, start, after),
+        list(range(LEAD_IN, start)),
+        list(range(start, start + after)),
+    )
+
+
+def _postponed(scenario: Scenario, changes: Mapping[str, Any], start: int, after: int) -> Scenario:
+    """A longer run in which the scenario's first year, with ``changes``, follows year ``start``."""
+    data = scenario.to_dict()
+    dated = {"the change monitored": {"from_year": start + 1, **changes}} if changes else {}
+    for each in scenario.alternatives["baseline"].timeline.dated:
+        years = {key: year + start for key, year in each.dates if year}
+        dated[f"{each.name} (postponed)"] = years | each.changes
+    data.pop("summary_years", None)
+    return Scenario(data | {"years": start + after, "changes": dated}, scenario.source)

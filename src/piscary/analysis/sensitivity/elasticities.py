@@ -1,0 +1,107 @@
+"""Jensen's (1991) elasticity: the relative change in a result over that in a parameter."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from piscary.analysis.measures import Measure
+from piscary.analysis.trials import Trials
+from piscary.errors import InputError, Problem, suggest
+from piscary.models.protocol import Array
+from piscary.scenario.declarations import Parameter
+from piscary.scenario.paths import Changes
+from piscary.simulation import statistics
+from piscary.simulation.scenario import Scenario
+
+COLUMNS = ("parameter", "metric", "elasticity", "step", "change_if_lower", "change_if_higher")
+
+
+@dataclass(frozen=True)
+class Lever:
+    """One number, or all those of a list, to be scaled together."""
+
+    path: str
+    numbers: Sequence[Parameter]
+
+    def step(self, usual: float) -> float:
+        """The relative step; for a whole number, one that leads to another."""
+        first = self.numbers[0]
+        return max(1, round(abs(first.value) * usual)) / first.value if first.kind.whole else usual
+
+    def scaled(self, step: float) -> Changes:
+        changes = {}
+        for each in self.numbers:
+            value = each.value * (1 + step)
+            changes[each.path] = round(value) if each.kind.whole else value
+        return changes
+
+
+def levers(scenario: Scenario, paths: Sequence[str]) -> list[Lever]:
+    """Those at or under ``paths``; with none, every continuous number but 0, which cannot scale."""
+    numbers = scenario.parameters()
+    lists: dict[str, list[Parameter]] = {}
+    for each in numbers.values():
+        if each.path != each.setting.path:
+            lists.setdefault(each.setting.path, []).append(each)
+    every = [Lever(path, [each]) for path, each in numbers.items()] + [
+        Lever(path, parts)
+        for path, parts in lists.items()
+        if len(parts) > 1 and len({each.kind for each in parts}) == 1 and not parts[0].kind.whole
+    ]
+    every = [lever for lever in every if any(each.value for each in lever.numbers)]
+    continuous = [lever for lever in every if not lever.numbers[0].kind.whole]
+    chosen: dict[str, Lever] = {}
+    for path in paths:
+        found = [lever for lever in every if lever.path == path] or [
+            lever for lever in continuous if lever.path.startswith(f"{path}.")
+        ]
+        if not found:
+            zero = "is 0, which no percent changes."
+            unknown = f"is not a number that the scenario has. {suggest(path, numbers)}"
+            raise InputError(Problem(path, zero if path in numbers else unknown))
+        chosen |= {lever.path: lever for lever in found}
+    return list(chosen.values()) if paths else continuous
+
+
+def _means(trials: Trials, changes: Changes, measures: Sequence[Measure]) -> Array:
+    result = trials.run(changes)
+    return np.array([each.means(result)[0] for each in measures])
+
+
+def responses(
+    trials: Trials, chosen: Sequence[Lever], measures: Sequence[Measure], step: float
+) -> Iterator[list[tuple[str, str, float, float, float, float]]]:
+    """Each lever's rows. It has none if the scenario allows it neither to rise nor to fall."""
+    usual = _means(trials, {}, measures)
+    for lever in chosen:
+        size, changes = lever.step(step), {}
+        for taken in (-size, size):
+            try:
+                changes[taken] = statistics.change(
+                    _means(trials, lever.scaled(taken), measures), usual
+                )
+            except InputError:  # The step passes a bound, or conflicts with another input.
+                continue
+        if not changes:
+            yield []
+            continue
+        taken = size if size in changes else -size
+        unknown = np.full(len(measures), math.nan)
+        elasticity = changes[taken] * np.sign(usual) / taken + 0.0
+        yield [
+            (lever.path, measure.name, own, taken, lower, higher)
+            for measure, own, lower, higher in zip(
+                measures,
+                elasticity,
+                changes.get(-size, unknown),
+                changes.get(size, unknown),
+                strict=True,
+            )
+        ]
+
+
+def as_table(rows: Sequence[Sequence[object]]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=list(COLUMNS)).dropna(subset="elasticity", ignore_index=True)

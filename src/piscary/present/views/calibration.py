@@ -1,0 +1,273 @@
+"""The result of ``calibrate``."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from piscary.analysis.calibration import Calibration, Match
+from piscary.analysis.calibration.knobs import Knob
+from piscary.analysis.calibration.targets import TOTAL_MORTALITY, Target
+from piscary.analysis.calibration.uniqueness import RISE_95
+from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.present import numbers
+from piscary.present.comparison import basis
+from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
+from piscary.present.document import Block, Bullets, Document, Part, warnings_part
+from piscary.present.inputs import inputs_part
+from piscary.present.tables import Column, Table
+from piscary.scenario.prose import counted, listed, percent
+from piscary.scenario.quantities import in_words
+from piscary.simulation import statistics
+from piscary.simulation.scenario import BASELINE
+
+_MOST_PANELS = 12
+
+
+def _shown(result: Calibration, knob: Knob, value: float) -> str:
+    unit = "" if knob.kind.unit == "per year" else knob.kind.unit
+    return (
+        numbers.MISSING
+        if math.isnan(value)
+        else in_words(value, unit, result.scenario.inputs.units)
+    )
+
+
+def _title(target: Target) -> str:
+    what = {"composition": ", share by age", "by age": " by age", "index": " index"}
+    return (
+        target.measure.label
+        + what.get(target.kind, "")
+        + (f", year {target.year}" if target.year else "")
+        + f" under {quoted(target.alternative)}" * (target.alternative != BASELINE)
+    )
+
+
+def _figures(result: Calibration) -> list[Match]:
+    return [each for each in result.matches if each.target.kind == "figure"]
+
+
+def _misses(matches: Sequence[Match], before: bool = False) -> list[float]:
+    return [
+        float(statistics.change(each.before if before else each.after, each.target.observed)[0])
+        for each in matches
+    ]
+
+
+def findings(result: Calibration) -> Iterator[str]:
+    fit, figures = result.fit, _figures(result)
+    if figures and np.isfinite(misses := np.abs(_misses(figures))).all():
+        worst = figures[int(misses.argmax())].target
+        yield (
+            f"The calibrated scenario matches {counted(len(figures), 'figure')} to within 0.1%."
+            if misses.max() < 0.001
+            else f"The calibrated scenario is furthest off in {spoken(worst.measure)}, by "
+            f"{percent(round(misses.max(), 3))}."
+        )
+    for match in [each for each in result.matches if each.target.kind != "figure"][:_MOST_PANELS]:
+        yield f"{_title(match.target)}: {_agreement(match)}."
+    indices = range(len(fit.knobs))
+    if not all(map(fit.is_unique, indices)):
+        yield "Other values fit just as well, so these estimates are only one answer of many."
+    else:
+        yield f"No other values fit as well, in a search from {counted(len(fit.starts), 'start')}."
+        if loose := [fit.knobs[index].path for index in indices if fit.is_loose(index)]:
+            yield (
+                f"The 95% interval of {listed(loose)} reaches the end of the range searched, so "
+                "the targets alone do not bound it."
+            )
+    for first, second, correlation in fit.trade_offs():
+        if not (fit.is_loose(first) or fit.is_loose(second)):  # If so, it is a warning.
+            yield fit.trade_off_in_words(first, second, correlation)
+    if any(each.target.measure.metric is TOTAL_MORTALITY for each in figures):
+        yield "Total mortality is the slope of the catch curve over the older half of the ages."
+
+
+def _agreement(match: Match) -> str:
+    target, (correlation, ratio) = match.target, match.criteria()
+    if target.kind == "composition":
+        gap = np.abs(np.nan_to_num(match.after) - target.wanted).max()
+        return f"no age's share is off by more than {100 * gap:.1f} percentage points"
+    words = f"r = {correlation:.3f}" if math.isfinite(correlation) else "r is undefined"
+    words += f" over {counted(len(match.after), 'year' if target.has_years else 'age')}"
+    if math.isfinite(ratio):
+        words += f", and the ratio of the simulated mean to the observed is {ratio:.3f}"
+    return words + " (Silliman's criteria; 1 is a perfect fit)" * math.isfinite(ratio)
+
+
+def _estimates(result: Calibration) -> Table:
+    rows = list(zip(result.fit.knobs, result.summary().to_dict("records"), strict=True))
+
+    def cells(*names: str) -> list[str]:
+        return [
+            " to ".join(_shown(result, knob, row[name]) for name in names) for knob, row in rows
+        ]
+
+    columns = [
+        Column("Parameter", [knob.path for knob, _ in rows]),
+        Column("Was", cells("start")),
+        Column("Estimate", cells("estimate")),
+        Column("95% interval", cells("lower", "upper")),
+    ]
+    remarks = ["not unique" if not r["unique"] else "on bound" * r["on_bound"] for _, r in rows]
+    note = (
+        f"Intervals take each observed value to have an error of {percent(result.cv)}, unless it "
+        "came with its own, and take all other inputs as exact."
+    )
+    return Table([*columns, *[Column("Note", remarks, words=True)] * any(remarks)], note=note)
+
+
+def _comparison(result: Calibration, matches: Sequence[Match]) -> Table:
+    units = result.scenario.inputs.units
+    labels, rows = [], []
+    for match in matches:
+        target = match.target
+        unit = "share" if target.kind == "composition" else target.measure.metric.unit
+        label = numbers.unit_label(unit, units)
+        title = _title(target) + f" ({label})" * bool(label)
+        labels += [str(place) for place in target.places] or [title]
+        scale = float(np.abs(target.wanted).max()) or None
+        values = (target.wanted, match.before, match.after)
+        misses = map(numbers.signed_percent, statistics.change(match.after, target.wanted))
+        rows += zip(*(numbers.column(v, unit, units, scale) for v in values), misses, strict=True)
+    headings = ("Observed", "Before", "Calibrated", "Off by")
+    columns = map(Column, headings, zip(*rows, strict=True))
+    if target.kind == "figure":
+        return Table([Column("Target", labels), *columns])
+    return Table([Column("Year" if target.has_years else "Age", labels), *columns], title)
+
+
+def _comparisons(result: Calibration) -> Iterator[Table]:
+    if figures := _figures(result):
+        yield _comparison(result, figures)
+    for match in [each for each in result.matches if each.target.places][:_MOST_PANELS]:
+        yield _comparison(result, [match])
+
+
+def _fit_charts(result: Calibration) -> Iterator[Chart]:
+    if figures := _figures(result)[:30]:
+        rows = np.arange(len(figures))
+        series = [
+            Series(label, 100 * np.array(_misses(figures, before)), rows, "points")
+            for label, before in (("Calibrated", False), ("Before", True))
+        ]
+        x = Axis("Simulated, above or below observed (%)")
+        names = [_title(each.target) for each in figures]
+        panel = Panel("", x, Axis(""), series, [Mark("", 0)], rows=names)
+        yield Chart("targets", "Distance from each target", "The line is a perfect match.", [panel])
+    panels = [
+        Panel(
+            _title(target),
+            Axis("Year" if target.has_years else "Age"),
+            Axis("Share") if target.kind == "composition" else axis_of(target.measure),
+            [
+                Series("Calibrated", target.places, match.after),
+                Series("Before", target.places, match.before, "dashed"),
+                Series("Observed", target.places, target.wanted, "points"),
+            ],
+        )
+        for match, target in ((each, each.target) for each in result.matches)
+        if target.places
+    ]
+    if panels:
+        caption = "A run of points on one side of the line is something that the model lacks."
+        yield Chart("observed", "Observed and simulated", caption, panels[:_MOST_PANELS])
+
+
+def _axis(knob: Knob) -> Axis:
+    label = ".".join(knob.path.split(".")[-2:])
+    return Axis(label, knob.kind.unit, log=knob.is_log, from_zero=False)
+
+
+def _profile_charts(result: Calibration) -> Iterator[Chart]:
+    fit, table = result.fit, result.profiles()
+    held = {knob.path: table[table["parameter"] == knob.path] for knob in fit.knobs}
+    panels = [
+        Panel(
+            "",
+            _axis(knob),
+            Axis("Added misfit"),
+            [
+                Series("Best fit at this value", rows[knob.path], rows["rise"].clip(upper=12)),
+                Series("Estimate", [knob.value(place)], [0], "points"),
+            ],
+            [Mark("95% limit", RISE_95, axis="y")],
+        )
+        for knob, place in zip(fit.knobs, fit.best.place, strict=True)
+        for rows in [held[knob.path]]
+    ]
+    caption = (
+        "Each parameter is held at other values while the rest are fitted again. A narrow valley "
+        "means that the targets fix it; a flat line, that they cannot. Misfit is cut off at 12."
+    )
+    yield Chart("profiles", "How well each parameter is known", caption, panels)
+    panels = []
+    for first, second, _ in list(fit.trade_offs())[:6]:
+        x, y = fit.knobs[first], fit.knobs[second]
+        good = held[x.path][held[x.path]["rise"] <= RISE_95]
+        best = [x.value(fit.best.place[first])], [y.value(fit.best.place[second])]
+        series = [
+            Series("Fits about as well", good[x.path], good[y.path]),
+            Series("Estimate", *best, "points"),
+        ]
+        panels.append(Panel("", _axis(x), _axis(y), series))
+    if panels:
+        caption = "The targets cannot choose among the pairs of values along a line."
+        yield Chart("trade-offs", "Parameters that trade off", caption, panels)
+
+
+def _starts(result: Calibration) -> Table:
+    fit = result.fit
+    columns = [
+        Column("Start", [str(number) for number in range(1, len(fit.starts) + 1)]),
+        *(
+            Column(
+                knob.path, [_shown(result, knob, knob.value(p.place[index])) for p in fit.starts]
+            )
+            for index, knob in enumerate(fit.knobs)
+        ),
+        Column("Misfit", [f"{each.score:,.2f}" for each in fit.starts]),
+    ]
+    note = "The first began at the scenario's own values. Misfit is in squared standard errors."
+    return Table(columns, "Where each search ended", note)
+
+
+def _subtitle(result: Calibration) -> str:
+    return f"Calibration. {basis(result.run)}"
+
+
+def text(result: Calibration) -> str:
+    blocks: list[Block] = [_estimates(result), *_comparisons(result), Bullets([*findings(result)])]
+    return terminal_text(result.scenario.name, _subtitle(result), blocks)
+
+
+def document(result: Calibration) -> Document:
+    scenario = result.scenario
+    values = [
+        f"{knob.path} at {_shown(result, knob, estimate)}"
+        for knob, estimate in zip(result.fit.knobs, result.summary()["estimate"], strict=True)
+    ]
+    opening = [f"The best fit has {listed(values)}.", *findings(result)]
+    parts = [
+        Part("In brief", [Bullets(opening, "findings")]),
+        warnings_part(result.warnings),
+        Part("The estimates", [_estimates(result)]),
+        Part("Observed and simulated", [*_fit_charts(result), *_comparisons(result)]),
+        Part("Would other values do?", [*_profile_charts(result), _starts(result)]),
+        inputs_part(scenario),
+    ]
+    return Document(scenario.name, _subtitle(result), parts, scenario.inputs.units)
+
+
+def sheets(result: Calibration) -> dict[str, pd.DataFrame]:
+    tables = {
+        "parameters": result.summary(),
+        "fitted": result.fitted(),
+        "criteria": result.criteria(),
+        "profiles": result.profiles(),
+        "inputs": inputs_sheet(
+            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
+        ),
+    }
+    return {name: table for name, table in tables.items() if len(table)}

@@ -1,0 +1,282 @@
+"""The result of ``optimize``."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from piscary.analysis.measures import Measure, headlines, measures_in
+from piscary.analysis.optimization import Optimization
+from piscary.analysis.optimization.ranking import TOO_CLOSE, Goal
+from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.present import numbers
+from piscary.present.comparison import basis
+from piscary.present.decisions import (
+    axis_of,
+    inputs_sheet,
+    measure_column,
+    quoted,
+    spoken,
+    terminal_text,
+)
+from piscary.present.document import Block, Bullets, Document, Part, warnings_part
+from piscary.present.inputs import inputs_part
+from piscary.present.tables import Column, Table
+from piscary.scenario.prose import counted, listed, percent
+from piscary.simulation import statistics
+from piscary.simulation.scenario import BASELINE
+
+_MOST_IN_TERMINAL = 15
+_MOST_IN_REPORT = 40
+_MOST_BARS = 15
+
+
+def _measures(result: Optimization, least: int) -> list[Measure]:
+    """Those of the goals and requirements, then headlines until there are enough."""
+    asked = [goal.measure for goal in result.goals] + [r.measure for r in result.requirements]
+    every = dict.fromkeys([*asked, *headlines(measures_in(result.run), least)])
+    return list(every)[: max(least, len(set(asked)))]
+
+
+def _aim(goal: Goal) -> str:
+    return f"{'highest' if goal.sign > 0 else 'lowest'} {spoken(goal.measure)}"
+
+
+def _against_baseline(result: Optimization, name: str, measure: Measure) -> str:
+    means = measure.means(result.run)
+    own = means[result.run.alternatives.index(name)]
+    amount = numbers.amount(own, measure.metric.unit, result.scenario.inputs.units)
+    change = float(statistics.change(own, means[0]))
+    known = np.isfinite(change) and name != BASELINE
+    return amount + f" ({numbers.signed_percent(change)} on the baseline)" * bool(known)
+
+
+def _named(names: "pd.Series[str]") -> str:
+    shown = [quoted(name) for name in names.head(4)]
+    return listed([*shown, *[f"{len(names) - 4:,} more"] * (len(names) > 4)])
+
+
+def findings(result: Optimization) -> Iterator[str]:
+    table, goal = result.summary(), result.goals[0]
+    best, feasible = table["alternative"].iloc[0], table[table["feasible"]]
+    if feasible.empty:
+        yield f"None of the {counted(len(table), 'candidate')} meets the requirements."
+        for each in result.requirements:
+            met = (each.shortfall(result.run) == 0)[-len(table) :].sum()
+            yield f'Taken alone, "{each.text}" is met by {met:,}.'
+        return
+    if result.requirements:
+        asked = listed(f'"{each.text}"' for each in result.requirements)
+        yield f"{len(feasible):,} of {counted(len(table), 'candidate')} meet {asked}."
+    among = "Of those" if result.requirements else f"Of {counted(len(table), 'candidate')}"
+    yield (
+        f"{among}, {quoted(best)} gives the {_aim(goal)}: "
+        f"{_against_baseline(result, best, goal.measure)}."
+    )
+    if len(result.goals) == 2 and len(front := table[table["pareto"]]):
+        other, last = result.goals[1], front["alternative"].iloc[-1]
+        yield (
+            f"The {_aim(other)} comes with {quoted(last)}: "
+            f"{_against_baseline(result, last, other.measure)}."
+        )
+        yield (
+            f"The Pareto front holds {counted(len(front), 'candidate')}. No other does better on "
+            "one goal without doing worse on the other, so the choice among them is one of values."
+        )
+    rivals = feasible.iloc[1:]
+    if len(tied := rivals[rivals["tied_with_best"]]):
+        yield (
+            f"{counted(len(tied), 'other')} cannot be told from {quoted(best)}: "
+            f"{_named(tied['alternative'])}. Choose among them on other grounds."
+        )
+    elif len(rivals) and len(result.goals) == 1:
+        second = rivals.iloc[0]
+        chance = f", and beats it in {numbers.chance(second['chance_beats_best'])} of futures"
+        yield (
+            f"No other is too close to call. The next is {quoted(second['alternative'])}, which "
+            f"gives {_against_baseline(result, second['alternative'], goal.measure)}"
+            f"{chance * result.run.random}."
+        )
+    if BASELINE not in set(table["alternative"]):
+        missed = [f'"{r.text}"' for r in result.requirements if r.shortfall(result.run)[0]]
+        if missed:
+            yield f"The baseline does not meet {listed(missed, 'or')}."
+        elif len(result.goals) == 1 and _baseline_wins(result, best):
+            yield "The baseline does better than every candidate."
+
+
+def _baseline_wins(result: Optimization, best: str) -> bool:
+    scores = result.goals[0].scores(result.run)
+    own = scores[result.run.alternatives.index(best)]
+    return bool(scores[0] - own > statistics.TIE * abs(own))
+
+
+def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
+    table, run = result.summary(), result.run
+    rows = table.head(most)
+    names = list(rows["alternative"])
+    labels = [f"{rank}. {name}" for rank, name in enumerate(names, 1)]
+    remarks = [
+        "fails"
+        if not row["feasible"]
+        else "front"
+        if row.get("pareto")
+        else "tied" * row["tied_with_best"]
+        for row in rows.to_dict("records")
+    ]
+    remarks[0] = "best" if remarks[0] == "tied" else remarks[0]
+    if BASELINE not in names:
+        names, labels, remarks = [*names, BASELINE], [*labels, BASELINE], [*remarks, ""]
+    places = [run.alternatives.index(name) for name in names]
+    columns = [
+        Column("Candidate", labels),
+        *(
+            measure_column(each, each.means(run)[places], result.scenario.inputs.units)
+            for each in _measures(result, least_measures)
+        ),
+        *(
+            Column(f"{each.measure.label} met", [*map(numbers.chance, each.chances(run)[places])])
+            for each in result.requirements
+            if each.chance
+        ),
+        Column("Note", remarks, words=True),
+    ]
+    meanings = {
+        "tied": f"within {percent(TOO_CLOSE)} of the best, or within the error of the simulation",
+        "front": "on the Pareto front",
+        "fails": "misses a requirement",
+    }
+    notes = [f"{word}: {meaning}." for word, meaning in meanings.items() if word in remarks]
+    if len(table) > most:
+        notes.append(f"The first {most} of {len(table):,}; CSV and the workbook have them all.")
+    return Table(columns, note=" ".join(notes))
+
+
+def _best_chart(result: Optimization) -> Chart:
+    rows, measure, run = result.summary().head(_MOST_BARS), result.goals[0].measure, result.run
+    names = list(dict.fromkeys([*rows["alternative"], BASELINE]))
+    spread = statistics.spread(measure.values(run)[[run.alternatives.index(n) for n in names]])
+    groups = np.array([*_groups(rows), BASELINE][: len(names)])
+    series = [
+        Series(
+            label,
+            spread["mean"][places],
+            places,
+            "points",
+            (spread["p05"][places], spread["p95"][places]) if run.random else None,
+        )
+        for label in dict.fromkeys(groups.tolist())
+        for places in [np.flatnonzero(groups == label)]
+    ]
+    caption = (
+        "Means, best first."
+        + (
+            " Lines hold 90% of futures. All candidates meet the same good and bad years, so two "
+            "whose "
+            "lines overlap can still be told apart."
+        )
+        * run.random
+    )
+    panel = Panel("", axis_of(measure), Axis(""), series, rows=names)
+    return Chart("ranking", "The leading candidates", caption, [panel])
+
+
+def _groups(table: pd.DataFrame) -> "np.ndarray[tuple[int], np.dtype[np.str_]]":
+    leading = "pareto" if "pareto" in table else "tied_with_best"
+    label = "Pareto front" if leading == "pareto" else "Best, or tied with it"
+    return np.select([table[leading], table["feasible"]], [label, "Others"], "Misses a requirement")
+
+
+def _scatter(result: Optimization, x: Measure, y: Measure) -> Panel:
+    table = result.summary()
+    groups = _groups(table)
+    series = [
+        Series(label, rows[x.name], rows[y.name], "points" if len(rows) < 60 else "cloud")
+        for label in dict.fromkeys(groups.tolist())
+        for rows in [table[groups == label]]
+    ]
+    if "pareto" in table and (front := table[table["pareto"]]).size:
+        series.insert(0, Series("Pareto front", front[x.name], front[y.name]))
+    series.append(Series(BASELINE, x.means(result.run)[:1], y.means(result.run)[:1], "points"))
+    marks = [
+        Mark("Required", each.limit * (x.means(result.run)[0] if each.relative else 1))
+        for each in result.requirements
+        if each.measure == x and not each.chance
+    ]
+    return Panel("", axis_of(x, False), axis_of(y, False), series, marks)
+
+
+def _trade_offs(result: Optimization) -> Iterator[Chart]:
+    goal, *others = _measures(result, 2)
+    if len(result.goals) == 2:
+        caption = (
+            "Each point is a candidate. Along the front, more of one goal costs some of the other."
+        )
+        yield Chart(
+            "pareto-front", "The Pareto front", caption, [_scatter(result, others[0], goal)]
+        )
+    elif others:
+        panels = [_scatter(result, each, goal) for each in others[:4]]
+        yield Chart("candidates", "Every candidate", "Each point is a candidate's mean.", panels)
+
+
+def _responses(result: Optimization) -> Iterator[Chart]:
+    """The best that can be had at each value of each varied number."""
+    table, goal, sweep = result.summary(), result.goals[0], result.run.scenario
+    units = {
+        path: each.kind.unit
+        for name in (table["alternative"].iloc[0], table["alternative"].iloc[-1])
+        for path, each in result.scenario.with_alternatives({})
+        .with_changes(sweep.alternatives[name].changes)
+        .parameters()
+        .items()
+    }
+    panels = []
+    for path in sweep.varied:
+        if path not in units or table[path].dtype.kind not in "if" or table[path].nunique() < 3:
+            continue
+        subsets = (
+            {"Meeting the requirements": table[table["feasible"]]} if result.requirements else {}
+        )
+        series = []
+        for label, rows in (subsets | {"Any candidate": table}).items():
+            best = rows.groupby(path)[goal.measure.name].agg("max" if goal.sign > 0 else "min")
+            series.append(Series(label, best.index, best, "line" if rows is table else "points"))
+        panels.append(Panel("", Axis(path, units[path]), axis_of(goal.measure, False), series))
+    if panels:
+        caption = (
+            "The best result at each value, whatever else is varied. A flat top leaves room to "
+            "choose."
+        )
+        yield Chart("responses", "How much each choice matters", caption, panels[:6])
+
+
+def _subtitle(result: Optimization) -> str:
+    return f"The search for the {listed(map(_aim, result.goals))}. {basis(result.run)}"
+
+
+def text(result: Optimization) -> str:
+    blocks: list[Block] = [_ranking(result, _MOST_IN_TERMINAL, 4), Bullets([*findings(result)])]
+    return terminal_text(result.scenario.name, _subtitle(result), blocks)
+
+
+def document(result: Optimization) -> Document:
+    scenario = result.scenario
+    shown = scenario.with_alternatives({}) if result.run.scenario.varied else scenario
+    parts = [
+        Part("In brief", [Bullets([*findings(result)], "findings")]),
+        warnings_part(result.warnings),
+        Part("The ranking", [_best_chart(result), _ranking(result, _MOST_IN_REPORT, 6)]),
+        Part("What is traded", [*_trade_offs(result), *_responses(result)]),
+        inputs_part(shown),
+    ]
+    return Document(scenario.name, _subtitle(result), parts, scenario.inputs.units)
+
+
+def sheets(result: Optimization) -> dict[str, pd.DataFrame]:
+    return {
+        "ranking": result.summary(),
+        "inputs": inputs_sheet(
+            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
+        ),
+    }

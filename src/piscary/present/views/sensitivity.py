@@ -1,0 +1,258 @@
+"""The result of ``sensitivity``."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from piscary.analysis.measures import Measure, headlines
+from piscary.analysis.sensitivity import Sensitivity
+from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.present import numbers
+from piscary.present.comparison import basis
+from piscary.present.decisions import inputs_sheet, quoted, spoken, terminal_text
+from piscary.present.document import Block, Bullets, Document, Part, warnings_part
+from piscary.present.inputs import inputs_part
+from piscary.present.tables import Column, Table
+from piscary.scenario.prose import counted, listed, percent
+
+_MOST_MEASURES = 4
+_MOST_IN_TERMINAL = 25
+_MOST_BARS = 12
+_MOST_SENTENCES = 8
+_NO_EFFECT = 5e-4
+_NO_UNCERTAINTY = (
+    "To learn which input is most worth measuring, list the doubtful ones under [uncertain], each "
+    "as PATH = [low, high]. Sobol indices then weigh each by how little it is known."
+)
+
+
+def _shown(result: Sensitivity) -> list[Measure]:
+    measures = result.measures
+    return list(measures) if len(measures) <= 6 else headlines(measures, _MOST_MEASURES)
+
+
+def _whole_lists(result: Sensitivity) -> pd.DataFrame:
+    """The elasticities, without the entries of lists that were also changed as a whole."""
+    table = result.summary()
+    paths = set(table["parameter"])
+    entries = [
+        path
+        for path, each in result.scenario.parameters().items()
+        if each.setting.path != path and each.setting.path in paths
+    ]
+    return table[~table["parameter"].isin(entries)]
+
+
+def _ranked(result: Sensitivity, measure: Measure) -> pd.DataFrame:
+    table = _whole_lists(result)
+    table = table[(table["metric"] == measure.name) & (table["elasticity"].abs() >= _NO_EFFECT)]
+    return table.sort_values("elasticity", key=np.abs, ascending=False, kind="stable")
+
+
+def _sobol_groups(result: Sensitivity, measure: Measure) -> Iterator[tuple[str, pd.DataFrame]]:
+    table = result.sobol()
+    for name, rows in table[table["metric"] == measure.name].groupby("alternative", sort=False):
+        yield str(name), rows
+
+
+def _sobol_findings(result: Sensitivity) -> Iterator[str]:
+    measure, units = _shown(result)[0], result.scenario.inputs.units
+    groups = list(_sobol_groups(result, measure))
+    if not groups:
+        yield f"The uncertain inputs make no difference to {spoken(measure)}."
+    for name, rows in groups[:_MOST_SENTENCES]:
+        top = rows.sort_values("total").iloc[-1]
+        low, high = (numbers.amount(top[end], measure.metric.unit, units) for end in ("p05", "p95"))
+        cause = f"{top['parameter']} has the largest part in that (total index {top['total']:.2f})"
+        if not top["against"]:
+            yield (
+                f"Given the uncertain inputs, {spoken(measure)} under {quoted(name)} may be "
+                f"anywhere from {low} to {high}; {cause}."
+            )
+            continue
+        chance = top["chance_higher"]
+        words = (
+            f"Against {quoted(top['against'])}, {quoted(name)} changes {spoken(measure)} by "
+            f"{low} to {high}"
+        )
+        if 0.05 < chance < 0.95:
+            yield (
+                f"{words}, a gain in {numbers.chance(chance)} of cases. To settle which is higher, "
+                f"measure {top['parameter']} (total index {top['total']:.2f})."
+            )
+        else:
+            yield f"{words}, so the direction is not in doubt; {cause}."
+
+
+def findings(result: Sensitivity) -> Iterator[str]:
+    for measure in _shown(result):
+        effects = [
+            f"{row['parameter']} ({row['elasticity']:+.2f})"
+            for row in _ranked(result, measure).head(3).to_dict("records")
+        ]
+        yield f"{measure.label} responds " + (
+            f"most to {listed(effects)}." if effects else "to none of these parameters."
+        )
+    if result.samples:
+        yield from _sobol_findings(result)
+
+
+def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
+    measures = _shown(result)
+    wide = _whole_lists(result).pivot(index="parameter", columns="metric", values="elasticity")
+    wide = wide.reindex(columns=[each.name for each in measures])
+    size = wide.abs().max(axis=1).sort_values(ascending=False, kind="stable")
+    active = size.index[size >= _NO_EFFECT]
+    rows = wide.loc[active[:most]]
+    note = (
+        f"An elasticity is the percent change in a result for each 1% in a parameter, here over a "
+        f"rise of {percent(result.step)}, or a fall where that is not allowed. An exponent or a "
+        "logarithm ranks high because such a step in it is huge."
+    )
+    if len(rows) < len(size):
+        note += (
+            f" Of {len(size)} parameters, the {len(size) - len(rows)} with least effect are not "
+            f"shown."
+        )
+    if len(rows):
+        columns = [Column(m.label, [numbers.rounded(v, 1) for v in rows[m.name]]) for m in measures]
+        yield Table([Column("Parameter", list(rows.index)), *columns], "Elasticities", note)
+    if result.fixed:
+        more = f" and {len(result.fixed) - 5} more" * (len(result.fixed) > 5)
+        yield f"Other inputs allow no such step in {', '.join(result.fixed[:5])}{more}."
+
+
+def _sobol_tables(result: Sensitivity, measures: list[Measure]) -> Iterator[Table]:
+    for measure in measures:
+        groups = list(_sobol_groups(result, measure))
+        if not groups:
+            continue
+        rows = pd.concat(each.sort_values("total", ascending=False) for _, each in groups)
+        count = len(result.scenario.uncertain)
+        bounds = zip(rows["total_lower"], rows["total_upper"], strict=True)
+        columns = [
+            Column("Uncertain input", list(rows["parameter"])),
+            Column("Alone", [numbers.rounded(each, 1) for each in rows["first_order"]]),
+            Column("Total", [numbers.rounded(each, 1) for each in rows["total"]]),
+            Column("95% interval", [f"{low:.2f} to {high:.2f}" for low, high in bounds]),
+        ]
+        sections = {place * count: _sobol_title(*group) for place, group in enumerate(groups)}
+        note = (
+            "Shares of the variance: what an input causes alone, and in total with the others. "
+            f"From {result.samples:,} base samples; more would narrow the intervals."
+        )
+        yield Table(columns, f"Sobol indices of {spoken(measure)}", note, sections)
+
+
+def _sobol_title(name: str, rows: pd.DataFrame) -> str:
+    against = rows["against"].iloc[0]
+    return f"{name} minus {against}" if against else f"Under {quoted(name)}"
+
+
+def _tornadoes(result: Sensitivity) -> Iterator[Chart]:
+    step = percent(result.step)
+    for measure in _shown(result):
+        rows = _ranked(result, measure).head(_MOST_BARS)
+        if rows.empty:
+            continue
+        # An exponent's bar would dwarf the rest, so bars stop at a doubling.
+        series = [
+            Series(
+                f"{step} {way}",
+                100 * rows[f"change_if_{way}"].clip(-1, 1),
+                range(len(rows)),
+                "bars",
+            )
+            for way in ("higher", "lower")
+        ]
+        names = [path.removeprefix("populations.") for path in rows["parameter"]]
+        x = Axis(f"Change in {spoken(measure)} (%)")
+        yield Chart(
+            f"tornado-{measure.name}",
+            f"What moves {spoken(measure)}",
+            f"Each parameter is raised and lowered by {step}, alone. Bars stop at 100%.",
+            [Panel("", x, Axis(""), series, [Mark("", 0)], rows=names)],
+        )
+
+
+def _sobol_charts(result: Sensitivity) -> Iterator[Chart]:
+    measure = _shown(result)[0]
+    groups = list(_sobol_groups(result, measure))
+    if not groups:
+        return
+    largest = pd.concat(rows for _, rows in groups).groupby("parameter")["total"].max()
+    inputs = list(largest.nlargest(_MOST_BARS).index)
+    panels = [
+        Panel(
+            _sobol_title(name, rows),
+            Axis("Share of variance"),
+            Axis(""),
+            [
+                Series(
+                    "Total",
+                    own["total"],
+                    range(len(own)),
+                    "bars",
+                    (own["total_lower"], own["total_upper"]),
+                )
+            ],
+            rows=inputs,
+        )
+        for name, rows in groups[:9]
+        for own in [rows.set_index("parameter").loc[inputs]]
+    ]
+    yield Chart(
+        f"sobol-{measure.name}",
+        f"Where the doubt about {spoken(measure)} comes from",
+        "Total Sobol indices, with 95% intervals. The longest bar of a difference is the input "
+        "to measure before choosing between those two options.",
+        panels,
+        shared_scales=True,
+    )
+
+
+def _subtitle(result: Sensitivity) -> str:
+    count = counted(result.summary()["parameter"].nunique(), "parameter")
+    return f"Sensitivity to {count}. {basis(result.baseline)}"
+
+
+def text(result: Sensitivity) -> str:
+    blocks: list[Block] = [
+        *_elasticities(result, _MOST_IN_TERMINAL),
+        *_sobol_tables(result, _shown(result)[:1]),
+        Bullets([*findings(result)]),
+        *[_NO_UNCERTAINTY] * (not result.scenario.uncertain),
+    ]
+    return terminal_text(result.scenario.name, _subtitle(result), blocks)
+
+
+def sobol_text(result: Sensitivity) -> str:
+    blocks: list[Block] = [
+        *_sobol_tables(result, _shown(result)),
+        Bullets([*_sobol_findings(result)]),
+    ]
+    return terminal_text(result.scenario.name, _subtitle(result), blocks)
+
+
+def document(result: Sensitivity) -> Document:
+    scenario = result.scenario
+    sobol: list[Block] = [*_sobol_charts(result), *_sobol_tables(result, _shown(result))]
+    parts = [
+        Part("In brief", [Bullets([*findings(result)], "findings")]),
+        warnings_part(result.warnings),
+        Part("What to measure", sobol if scenario.uncertain else [_NO_UNCERTAINTY]),
+        Part("One parameter at a time", [*_tornadoes(result), *_elasticities(result, None)]),
+        inputs_part(scenario),
+    ]
+    return Document(scenario.name, _subtitle(result), parts, scenario.inputs.units)
+
+
+def sheets(result: Sensitivity) -> dict[str, pd.DataFrame]:
+    return {
+        "elasticities": result.summary(),
+        **({"sobol": result.sobol()} if result.samples else {}),
+        "inputs": inputs_sheet(
+            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
+        ),
+    }
