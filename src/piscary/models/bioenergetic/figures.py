@@ -10,7 +10,7 @@ from piscary.models.bioenergetic.inputs import BevertonHolt, Food, Stock
 from piscary.models.charts import Axis, Chart, Panel, Series
 from piscary.models.protocol import Array
 
-_RATES = np.round(np.r_[0:1:0.05, 1:2.01:0.2], 2)
+_RATES = np.append(np.arange(20) / 20, np.arange(5, 11) / 5)
 _COMPARED_AT = (0.0, 1.0, 2.0)
 _FIRST_YEARS = 100
 _F = Axis("Fishing mortality, F", "per year")

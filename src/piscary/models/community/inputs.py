@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
 from piscary.errors import Problem
-from piscary.models.age_structured.inputs import MOST_POPULATIONS, _badly_named
-from piscary.scenario.inputs import Projection, YearCount
+from piscary.scenario.inputs import MOST_POPULATIONS, Projection, YearCount, badly_named
 from piscary.scenario.readers import COUNT, Count, ListOf, Number, Share
 from piscary.scenario.section import OneOf, Section, optional, required, within
 
@@ -118,7 +117,7 @@ class Lake(Projection):
         return 0.3 * self.years * len(self.populations)
 
     def problems(self) -> Iterator[Problem]:
-        yield from within("populations", _badly_named(self.populations))
+        yield from within("populations", badly_named(self.populations))
         medium = sum(each.recruitment.means[1] for each in self.populations.values())
         if not 1 <= (count := len(self.populations)) <= MOST_POPULATIONS:
             yield Problem("populations", f"has {count}; expected 1 to {MOST_POPULATIONS}.")

@@ -90,13 +90,12 @@ def levels(total: Array, rules: Rules, luck: Array) -> NDArray[np.int64]:
         + effects.release * _released(overexploited, rules.present)
     )
     chosen = np.zeros(outlook.shape, dtype=np.int64)
-    earlier = 0
     for stock in np.flatnonzero(rules.present):
+        earlier = chosen[..., :stock].sum(axis=-1)
         score = outlook[..., stock] - effects.earlier_spawners * earlier
         chosen[..., stock] = np.where(
             overexploited[..., stock] | (score < 1 / 3), -1, score >= 2 / 3
         )
-        earlier = earlier + chosen[..., stock]
     return chosen
 
 
