@@ -11,7 +11,6 @@ from scipy.special import expit
 
 import piscary
 from piscary.analysis.validation.jensen import VARIANTS, Variant
-from piscary.biology.cubic_yield import cubic_yield_per_recruit
 
 ERIE = piscary.example("lake-erie").with_alternatives({})
 
@@ -107,7 +106,7 @@ def test_the_summary_is_the_equilibrium_even_by_default():
 
 
 def test_beverton_holt_yield_per_recruit():
-    ours = cubic_yield_per_recruit([0.3, 0.65, 1, 2], 0.39, 4233, 0.35, (4, 8))
+    ours = 1e3 * ERIE.inputs.beverton_holt.yield_per_recruit_kg(8, np.array([0.3, 0.65, 1, 2]))
     assert ours == pytest.approx([989.81, 1414.05, 1578.97, 1719.17], abs=0.005)
 
 

@@ -8,7 +8,6 @@ from scipy.optimize import minimize_scalar
 
 from piscary.analysis.validation.check import Check, Match
 from piscary.analysis.validation.runs import means, run_example
-from piscary.models.bioenergetic.figures import yield_per_recruit_kg
 from piscary.models.bioenergetic.history import fished_at
 from piscary.models.bioenergetic.inputs import Stock
 from piscary.models.protocol import Array
@@ -138,7 +137,7 @@ def _mortality_by_weight() -> Iterator[Check]:
     new = c.mean("recruits", 2) / c.mean("adults", 2)
     yield _fitted("Variant C: new recruits' share of adults at F = 2", "most", new, 0.005, 0.90)
     assert c.stock.beverton_holt
-    per_recruit = functools.partial(yield_per_recruit_kg, c.stock.beverton_holt, c.stock.ages)
+    per_recruit = functools.partial(c.stock.beverton_holt.yield_per_recruit_kg, c.stock.ages)
     for rate in (1, 2):
         ratio = c.mean("yield_kg", rate) / c.mean("recruits", rate) / float(per_recruit(rate))
         yield _fitted(f"Variant C: yield over Beverton-Holt's at F = {rate}", 1, ratio, 0.17)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from piscary.biology.cubic_yield import cubic_yield_per_recruit
 from piscary.models.bioenergetic.history import fished_at
 from piscary.models.bioenergetic.inputs import BevertonHolt, Food, Stock
 from piscary.models.charts import Axis, Chart, Panel, Series
@@ -69,13 +68,8 @@ def equilibria(stock: Stock) -> Iterator[Chart]:
         yield _against_dynamic_pool(stock.beverton_holt, stock.ages, means)
 
 
-def yield_per_recruit_kg(pool: BevertonHolt, ages: int, rates: Array | float) -> Array:
-    span = pool.recruit_age, ages
-    return cubic_yield_per_recruit(rates, pool.natural_mortality, pool.winf / 1e3, pool.k, span)
-
-
 def _against_dynamic_pool(pool: BevertonHolt, ages: int, means: Mapping[str, Array]) -> Chart:
-    per_recruit = yield_per_recruit_kg(pool, ages, _RATES)
+    per_recruit = pool.yield_per_recruit_kg(ages, _RATES)
     curves = [
         Series(
             f"Beverton-Holt, recruits as at F = {rate:g}",

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
+from piscary.biology.per_recruit import size_years
 from piscary.errors import Problem
+from piscary.models.protocol import Array
 from piscary.scenario.dates import DAYS_IN_YEAR, Date, day_index
 from piscary.scenario.inputs import UNNAMED_POPULATION, Projection, YearCount
 from piscary.scenario.readers import INSTANTANEOUS, WEIGHT, Count, Number, Share, Text
@@ -114,6 +116,11 @@ class Fishing(Section):
 class BevertonHolt(VonBertalanffy):
     natural_mortality: Annotated[float, Number("per year", 0, 10, above_low=True)] = required("M.")
     recruit_age: Age = required("The age from which fish are caught.")
+
+    def yield_per_recruit_kg(self, oldest: int, fishing: Array | float) -> Array:
+        """Jensen's equation 11, in which t0 is 0 and weight is the cube of length."""
+        span, total = oldest - self.recruit_age, fishing + self.natural_mortality
+        return fishing * self.winf / 1e3 * size_years(self.recruit_age, span, total, self.k, 3)
 
 
 class Stock(Projection):

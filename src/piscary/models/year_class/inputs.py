@@ -160,5 +160,7 @@ class Stock(Projection):
     def cautions(self) -> Iterator[Problem]:
         yield from super().cautions()
         if len(self.observed_yield or ()) > self.years:
-            message = f"runs past the {self.years} years simulated, so its end is not compared."
+            message = (
+                f"runs past the last year, {self.year_labels()[-1]}, so its end is not compared."
+            )
             yield Problem("observed_yield", message)
