@@ -21,7 +21,7 @@ _KEY = (
     "fitted: the source omits some inputs, so they were chosen to agree with it. A match shows "
     "consistency and no more.",
     "not reproduced: Piscary gives another value or none, for the reason in the note.",
-    "A tolerance is about the source's value, unless it names another. It does so where the "
+    "A tolerance is centred on the source's value, unless it names another. It does so where the "
     "source gives only words or is not reproduced, so that any drift still fails.",
 )
 
@@ -80,7 +80,7 @@ def _verdict(result: Validation) -> str:
     computed = sum(check.ours is not None for check in result.checks)
     missed = sum(check.match is Match.NOT_REPRODUCED for check in result.checks)
     return (
-        f"Of {counted(len(result.checks), 'published result')}, {missed} are not reproduced. "
+        f"Of {counted(len(result.checks), 'check')}, {missed} do not reproduce their source. "
         f"Of the {computed} that can be computed, {len(result.failures) or 'none'} left its "
         "tolerance."
     )
@@ -93,7 +93,7 @@ def _narrowed(table: Table) -> Table:
     rows: list[list[str]] = []
     sections, last = {}, ""
     for what, *cells in zip(label.cells, *(each.cells for each in others), strict=True):
-        group, _, item = what.rpartition(": ")
+        group, item = what.rsplit(": ", 1) if ": " in what else (what, "value")
         if group != last:
             sections[len(rows)] = last = group
         first, *more = textwrap.wrap(

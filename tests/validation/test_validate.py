@@ -1,0 +1,105 @@
+import csv
+import io
+import json
+import math
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import piscary
+from piscary.analysis import validation
+from piscary.analysis.validation import silliman
+from piscary.analysis.validation.check import Check, Match
+from piscary.present.views.validation import markdown
+
+PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
+OURS = 3  # The place of Piscary's value in a row split at its bars.
+
+
+@pytest.fixture(scope="module")
+def result():
+    return piscary.validate()
+
+
+@pytest.fixture
+def only_silliman(monkeypatch):
+    monkeypatch.setattr(validation, "SOURCES", ("silliman",))
+
+
+def test_every_check_holds(result):
+    assert result.warnings == ()
+
+
+def test_every_source_is_covered_once(result):
+    assert len({check.source for check in result.checks}) == len(validation.SOURCES)
+    assert len({(check.source, check.what) for check in result.checks}) == len(result.checks)
+
+
+def test_the_manual_page_is_current(result):
+    """To renew it: piscary validate --format markdown > docs/validation.md"""
+    checks = iter(result.checks)
+    saved = PAGE.read_text(encoding="utf-8").splitlines()
+    for old, new in zip(saved, markdown(result).splitlines(), strict=True):
+        old, new = old.split("|"), new.split("|")
+        if re.search("independent|fitted|not reproduced", new[-2] if len(new) == 7 else ""):
+            check = next(checks)
+            if check.what.startswith("Worst of"):
+                # Which of many close matches is the worst depends on rounding error.
+                del old[OURS - 1 : OURS + 1], new[OURS - 1 : OURS + 1]
+            elif check.ours is not None:
+                # Last digits differ between platforms, and so does a value that is rounding error.
+                shown, _ = float(old.pop(OURS).replace(",", "")), new.pop(OURS)
+                assert shown == pytest.approx(check.ours, rel=1e-3, abs=1e-6), check.what
+        assert old == new
+    assert next(checks, None) is None
+
+
+def test_the_text_fits_a_terminal_with_every_row_whole(result):
+    lines = repr(result).splitlines()
+    assert max(map(len, lines)) <= 80
+    rows = [line for line in lines if re.search(r"^  .*(±.*|-)  (indep|fitted|not rep)", line)]
+    assert len(rows) == len(result.checks)
+
+
+@pytest.mark.usefixtures("only_silliman")
+def test_the_command(cli, tmp_path):
+    ran = cli("validate", "--report", tmp_path / "a.html", "--workbook", tmp_path / "a.xlsx")
+    assert ran.status == 0
+    assert "none left its tolerance" in " ".join(ran.out.split())
+    assert "cod landings" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    records = json.loads(cli("validate", "--format", "json").out)
+    assert records[0]["ours"] == pytest.approx(0.3608, abs=5e-5)
+    assert records[-1]["ours"] is None
+    assert len(list(csv.DictReader(io.StringIO(cli("validate", "--format", "csv").out)))) == len(
+        records
+    )
+    assert cli("validate", "--format", "markdown").out.startswith("# Validation\n")
+
+
+@pytest.mark.usefixtures("only_silliman")
+def test_a_wrong_value_fails_the_command(cli, monkeypatch):
+    monkeypatch.setattr(silliman, "EFFORT", [3.0, *silliman.EFFORT[1:]])
+    ran = cli("validate")
+    assert ran.status == 1
+    assert "FAILED" in ran.out
+    assert "1932-33: 0.531" in ran.err
+
+
+def test_tolerances():
+    check = Check("A", "b", 200, 203, 0.02, relative=True)
+    assert check.holds
+    assert not replace(check, ours=205).holds
+    assert not replace(check, relative=False).holds
+    assert not replace(check, ours=math.nan).holds
+
+
+def test_a_value_that_is_not_reproduced_still_cannot_drift():
+    check = Check("A", "b", 10, 19, 0.5, Match.NOT_REPRODUCED, "Unknown.", pinned=19)
+    assert check.holds
+    assert not replace(check, ours=10).holds
+    with pytest.raises(ValueError, match="pin the value"):
+        replace(check, pinned=None)
+    with pytest.raises(ValueError, match="say why"):
+        replace(check, why="")
