@@ -16,7 +16,7 @@ def age_at_length(
 ) -> NDArray[np.float64]:
     """The age at which a von Bertalanffy curve reaches a length; infinite if it never does."""
     with np.errstate(divide="ignore"):
-        return np.asarray(t0 - np.log1p(-np.minimum(np.divide(length, linf), 1)) / k)
+        return np.asarray(np.subtract(t0, np.log1p(-np.minimum(np.divide(length, linf), 1)) / k))
 
 
 def size_years(
@@ -89,6 +89,7 @@ def beverton_holt_yield(
     max_age : years
         The age at which everything stops.
     """
+    fishing, natural, t0, max_age = map(np.asarray, (fishing, natural, t0, max_age))
     entry = np.clip(age_at_length(minimum, linf, k, t0), 0.0, max_age)
     biomass = size_years(np.maximum(entry - t0, 0), max_age - entry, np.add(fishing, natural), k, b)
     heaviest = np.multiply(a, np.float_power(linf, b))
@@ -103,4 +104,5 @@ def ricker_biomass_years(
     This is Ricker's method as Clark and Lackey (1980) describe it, but for the sign of G, which
     they misprint.
     """
-    return np.asarray(exprel(np.subtract(growth, total) * duration) * biomass * duration)
+    biomass, growth, total, duration = map(np.asarray, (biomass, growth, total, duration))
+    return np.asarray(exprel((growth - total) * duration) * biomass * duration)

@@ -22,7 +22,7 @@ def surplus(
     """The weight that a stock adds in a year at this biomass: 0 when it is empty or full."""
     biomass = np.maximum(biomass, 0.0)
     relative = np.where(biomass > 0, biomass / capacity, 1.0)
-    return np.asarray(-biomass * growth_rate * boxcox(relative, shape))
+    return np.asarray(-biomass * growth_rate * boxcox(relative, np.asarray(shape)))
 
 
 def equilibrium_biomass(
@@ -60,11 +60,11 @@ def biomass_after(
     shape: ArrayLike = SCHAEFER,
 ) -> NDArray[np.float64]:
     """The biomass after some ``years`` of a steady F, exactly."""
-    power = np.negative(shape)
+    power, fishing = np.negative(shape), np.asarray(fishing)
     alive = np.greater(biomass, 0)
     decay = np.multiply(years, np.add(growth_rate, power * fishing))
     # The equation is linear in this transform of B / K.
     with np.errstate(over="ignore", invalid="ignore"):
         start = boxcox(np.where(alive, np.divide(biomass, capacity), 1.0), power)
-        end = start * np.exp(-decay) - exprel(-decay) * years * fishing
+        end = start * np.exp(-decay) - exprel(-decay) * fishing * np.asarray(years)
         return np.asarray(alive * np.nan_to_num(inv_boxcox(end, power)) * capacity)

@@ -69,7 +69,7 @@ def notes(
     inputs: PerRecruitInputs, fishery: Fishery, peak: float, points: Mapping[str, float]
 ) -> Iterator[str]:
     """What the amounts are amounts of, what was converted, and the baseline's reference points."""
-    age = "t0, as in FAMS" if fishery.counted_at_t0 else inputs.recruit_age
+    age = "t0" if fishery.counted_at_t0 else inputs.recruit_age
     yield f"Amounts are lifetime totals for {inputs.recruits:,.10g} fish alive at age {age}."
     if inputs.natural_mortality.expectation is not None:
         yield "The expectation of natural death and the exploitation were converted to M and F."

@@ -67,11 +67,11 @@ class DistributedCohort(Cohort):
         surviving = np.exp(-(self.cells.natural + peak * self.killing) * self.cells.duration)
         by_class = surviving.reshape(*surviving.shape[:-1], *self._shares.shape)
         by_period = (by_class * self._shares).sum(axis=-1)
-        return np.insert(by_period.cumprod(axis=-1), 0, 1.0, axis=-1)
+        return np.asarray(np.insert(by_period.cumprod(axis=-1), 0, 1.0, axis=-1))
 
     def entering(self, peak: Array | float) -> Array:
         by_class = self._alive(peak)[..., :-1, None] * self._shares
-        return by_class.reshape(*by_class.shape[:-2], -1)
+        return np.asarray(by_class.reshape(*by_class.shape[:-2], -1))
 
     def size_years(self, total: Array) -> Array:
         years = self.cells.duration * exprel(-total * self.cells.duration)

@@ -11,6 +11,7 @@ from piscary.models.per_recruit.fishery import Fishery
 from piscary.models.per_recruit.inputs import PerRecruitInputs
 from piscary.models.per_recruit.recruit import Recruit
 from piscary.models.per_recruit.translate import life_of
+from piscary.models.protocol import Array
 from piscary.models.sections.fishing import LengthLimits
 from piscary.scenario.paths import SEXES
 
@@ -60,16 +61,16 @@ def contours(baseline: Option) -> Iterator[Chart]:
     inputs, fishery = baseline.inputs, baseline.recruit.fishery
     longest = min(fishery.sexes[0][0].curve.length(np.array([inputs.ages])).item(), 10_000)
     today = inputs.regulation.minimum
-    coarse = inputs.work() > 10_000
+    coarse = inputs.work() > 100_000
     limits = np.linspace(min(0.3 * longest, today or longest), longest, 12 if coarse else 36)
     shares = np.linspace(0, 0.95, 12 if coarse else 39)
     rates = instantaneous_rate(shares)
-    yields, ratios = [], []
+    yields, ratios = list[Array | None](), list[Array | None]()
     for limit in limits.tolist():
         recruit = _with_minimum(fishery, limit)
         yields.append(inputs.recruits * recruit.yields(rates))
         ratios.append(recruit.spawning_potentials(rates))
-    if not np.any(yields):
+    if not np.array(yields).any():
         return
     here = [Series("baseline", conditional_rate(baseline.peak), today, "points")] if today else []
     x = Axis("Conditional rate of being caught")

@@ -42,8 +42,10 @@ class PerRecruitInputs(Inputs):
     recruit_age: Annotated[int, Number("years", 0, MOST_AGES, whole=True)] = optional(
         0, "The age at which the recruits are counted."
     )
-    convention: Annotated[str, Choice(("standard", "fams"))] = optional(
-        "standard", 'With "fams", recruits are counted at age t0, which scales yield by exp(M t0).'
+    convention: Annotated[str, Choice(("fams", "t0"))] = optional(
+        "fams",
+        'FAMS counts recruits at age 0. "t0" counts them at t0, as Ricker does, which multiplies '
+        "every amount by exp(M t0).",
     )
     method: Annotated[str, Choice((BEVERTON_HOLT, RICKER, LENGTH_MODEL))] = optional(
         BEVERTON_HOLT,
@@ -81,7 +83,7 @@ class PerRecruitInputs(Inputs):
         groups = 100 if self.growth.length_cv else 1
         smooth = self.fishing.vulnerability or self.natural_mortality.weight_exponent
         exact = self.method == BEVERTON_HOLT and self.growth.von_bertalanffy and not smooth
-        return 200 + 2.0 * groups * (10 if exact else self.ages * self.periods)
+        return 200.0 + groups * (60 if exact else 3 * self.ages * self.periods)
 
     @classmethod
     def advice_on(cls, unknown: str) -> str:
@@ -95,8 +97,8 @@ class PerRecruitInputs(Inputs):
             yield Problem("recruit_age", f"found {self.recruit_age}; expected below {self.ages}.")
         if self.thresholds.spr is not None and not self.spawning:
             yield Problem("spawning", "is missing; thresholds.spr needs it, as maturity_age = 3.")
-        if self.convention == "fams" and (self.recruit_age or not self.growth.von_bertalanffy):
-            message = '"fams" counts recruits at t0; expected von_bertalanffy and no recruit_age.'
+        if self.convention == "t0" and (self.recruit_age or not self.growth.von_bertalanffy):
+            message = '"t0" needs a von_bertalanffy curve, and no recruit_age.'
             yield Problem("convention", message)
         if self.natural_mortality.expectation is not None:
             rates = (for_sex(self.fishing.exploitation, sex) for sex in (0, 1))

@@ -76,15 +76,15 @@ class Life(NamedTuple):
         return np.asarray(rate * np.minimum(relative**self.weight_exponent, _LARGEST_SIZE_FACTOR))
 
 
-def at_age(values: ArrayLike, age: Array) -> Array:
+def at_age(values: tuple[float, ...], age: Array) -> Array:
     """From a list that begins at age 1. The first entry holds at age 0, and the last repeats."""
-    return np.asarray(values).take(age.astype(int) - 1, axis=0, mode="clip")
+    return np.array(values).take(age.astype(np.intp) - 1, mode="clip")
 
 
 def spawning_ages(spawning: Spawning, first: int, last: int) -> Array:
     """The exact ages at which fish may spawn: once a year, from age 1."""
     ages = np.arange(max(first, 1), last + 1) + day_index(spawning.date) / DAYS_IN_YEAR
-    return ages[ages <= last]
+    return np.asarray(ages[ages <= last])
 
 
 def eggs(spawning: Spawning, life: Life, age: Array, length: Array) -> Array:

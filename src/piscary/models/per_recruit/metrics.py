@@ -17,7 +17,7 @@ def _as(metric: Metric, meaning: str = "") -> Metric:
 
 def _reaching(category: str) -> Metric:
     meaning = f"Fish that live to reach {category} length."
-    return _lifelong(f"reaching_{category}", f"Reach {category}", "fish", meaning, better=1)
+    return _lifelong(f"reaching_{category}", f"Fish reaching {category}", "fish", meaning, better=1)
 
 
 _YIELD = _as(yearly.YIELD, "Weight of the fish kept from the year class.")
@@ -44,7 +44,7 @@ METRICS = (
     _lifelong("old_age_deaths", "Survivors", "fish", "Fish still alive at the last age."),
     _lifelong(
         "recruited",
-        "Enter the fishery",
+        "Fish entering the fishery",
         "fish",
         "Fish that reach the length from which they are both caught and long enough to keep.",
     ),
@@ -56,7 +56,7 @@ METRICS = (
     ),
     _lifelong(
         "reaching_length",
-        "Reach the length",
+        "Fish reaching the length",
         "fish",
         "Fish that live to reach length_of_interest.",
         better=1,

@@ -59,7 +59,8 @@ class Recruit:
     def spawning_potentials(self, peaks: Array) -> Array | None:
         """SPR at each rate; None if no fish spawns."""
         parts = [self._cohorts[0].spawning_potential(b[:, None]) for b in self._batches(peaks)]
-        return None if parts[0] is None else np.concatenate(parts)
+        found = [part for part in parts if part is not None]
+        return np.concatenate(found) if found else None
 
     @lazy
     def reference_points(self) -> dict[str, float]:
@@ -76,4 +77,4 @@ _large = functools.lru_cache(maxsize=128)(Recruit)
 
 def recruit_in(fishery: Fishery, work: float) -> Recruit:
     """A recruit, from an earlier alternative if that had the same fishery."""
-    return _small(fishery) if work < 500 else _large(fishery) if work < 1e5 else Recruit(fishery)
+    return _small(fishery) if work < 1000 else _large(fishery) if work < 4e4 else Recruit(fishery)

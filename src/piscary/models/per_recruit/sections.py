@@ -124,6 +124,12 @@ class CohortFishing(Fishing):
 
     def cautions(self) -> Iterator[Problem]:
         steps = self.rate.get("by_length") if isinstance(self.rate, Mapping) else None
+        starts_later = steps or self.vulnerable_length is not None or self.vulnerability
+        if self.hooking_mortality and not starts_later and isinstance(self.rate, float):
+            yield Problem(
+                "vulnerable_length",
+                "is not given, so fish of every size are hooked, and some die of it.",
+            )
         if steps and 1 < (longest := steps[-1][0]) <= _LONGEST_IN_INCHES:
             yield Problem(
                 f"{self.kind}.by_length",

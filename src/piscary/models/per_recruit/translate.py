@@ -56,7 +56,7 @@ def fishery_of(inputs: PerRecruitInputs, today: PerRecruitInputs) -> tuple[Fishe
         growth.distribution,
         growth.longest or 0.0,
         marks,
-        inputs.convention == "fams",
+        inputs.convention == "t0",
         USUAL_SPR if inputs.thresholds.spr is None else inputs.thresholds.spr,
     )
     return fishery, peak
@@ -135,7 +135,7 @@ def _catch_rates(
 def _solved(rows: Rows, life: Life, ages: int, release: tuple[float, float], kind: str) -> Rows:
     """The rates behind shares harvested. ``release`` is the share kept, and hooking mortality."""
     count = ages if life.weight_exponent else max(len(rows), len(life.natural))
-    middles = np.arange(count) + 1.5
+    middles = np.arange(1.5, count + 1, dtype=np.float64)
     natural = life.natural_rate(middles, life.curve.length(middles)).tolist()
     kept, hooking = release
     exposures = (Exposure((rate,), (1.0,), (1.0,), (kept,), hooking) for rate in natural)

@@ -44,7 +44,8 @@ class Production(Section):
         if self.curve != _FREE_CURVE and self.shape is not None:
             yield Problem(
                 "shape",
-                f'is fixed for the {self.curve} curve. Set it to "none", or set curve = "{_FREE_CURVE}".',
+                f'is fixed for the {self.curve} curve. Set it to "none", '
+                f'or set curve = "{_FREE_CURVE}".',
             )
 
 

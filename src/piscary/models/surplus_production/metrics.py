@@ -35,7 +35,7 @@ METRICS = (
         "equilibrium_yield_kg",
         "Long-run yield",
         "kg",
-        "Where yield settles if the last year's inputs hold for good, with no randomness.",
+        "Where yield settles after the run, if the last year's inputs hold and chance stops.",
         over_years="timeless",
         better=1,
         headline=True,

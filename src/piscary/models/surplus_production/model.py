@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from piscary.biology.production import surplus
 from piscary.models.charts import Chart
 from piscary.models.lazy import lazy
 from piscary.models.protocol import Array, Draws, Model, Outcome
@@ -56,8 +57,8 @@ class SurplusProduction(Model[ProductionInputs]):
             return inputs.initial_share * today.production.capacity
         return _settles(today, 0)[0] or today.production.capacity
 
-    def _project(self, draws: Draws) -> tuple[Array, Array, Array]:
-        """Opening biomass, F and yield, each as (replicate, population, year)."""
+    def _project(self, draws: Draws) -> tuple[Array, Array, Array, Array]:
+        """Opening biomass, F and yield as (replicate, population, year), and the biomass left."""
         years = self.timeline.by_year()
         # The stock's name is left out, so that renaming it in an alternative keeps the pairing.
         deviates = draws.normal("", "production", len(years))
@@ -74,10 +75,10 @@ class SurplusProduction(Model[ProductionInputs]):
             taken[:, 0, year] = rate * mean
             sd = inputs.production.sd * draws.random
             biomass = biomass * np.exp(sd * deviates[:, year] - sd**2 / 2)
-        return opening, rates, taken
+        return opening, rates, taken, biomass[:, None, None]
 
     def simulate(self, draws: Draws) -> Outcome:
-        biomass, rates, taken = self._project(draws)
+        biomass, rates, taken, left = self._project(draws)
         by_phase = [
             (each.capacity, each.biomass_at_msy, each.fishing_at_msy, phase.fishing.catchability)
             for phase in self.timeline.phases
@@ -87,6 +88,10 @@ class SurplusProduction(Model[ProductionInputs]):
         capacity, best_biomass, best_rate, catchability = by_year.T
         last = self.timeline.phases[self.timeline.phase_by_year[-1]]
         settled, lasting = _settles(last, self.inputs.years - 1)
+        # Under a set catch, a stock too small to replace it is lost, however modest the catch.
+        quota = 0.0 if last.fishing.catch is None else lasting
+        recovers = (left >= best_biomass[-1]) | (surplus(left, *_curve(last)) >= quota)
+        survives = recovers & (left > 0)
         values: dict[str, Any] = {
             "yield_kg": taken,
             "biomass_kg": biomass,
@@ -94,8 +99,8 @@ class SurplusProduction(Model[ProductionInputs]):
             "biomass_share": biomass / capacity,
             "biomass_over_msy": biomass / best_biomass,
             "fishing_over_msy": rates / best_rate,
-            "equilibrium_yield_kg": lasting,
-            "equilibrium_biomass_kg": settled,
+            "equilibrium_yield_kg": lasting * survives,
+            "equilibrium_biomass_kg": settled * survives,
             "msy_kg": best_biomass[-1] * best_rate[-1],
             "biomass_msy_kg": best_biomass[-1],
             "f_msy": best_rate[-1],
@@ -105,20 +110,23 @@ class SurplusProduction(Model[ProductionInputs]):
             values["effort_msy"] = best_rate[-1] / catchability[-1]
         if (floor := self.inputs.thresholds.biomass_share) is not None:
             values["below_biomass"] = values["biomass_share"] < floor
-        return Outcome(values, list(self._warnings(values, last)))
+        return Outcome(values, list(self._warnings(values)))
 
-    def _warnings(self, values: Mapping[str, Any], last: ProductionInputs) -> Iterator[str]:
+    def _warnings(self, values: Mapping[str, Any]) -> Iterator[str]:
         quota = np.array([each.fishing.catch is not None for each in self.timeline.by_year()])
         if (quota & (values["fishing_mortality"] >= HIGHEST_RATE)).any():
             yield (
                 "The stock cannot supply the catch in some years of at least one replicate, so "
                 f"what an F of {HIGHEST_RATE} takes is reported."
             )
-        if (values["biomass_share"][..., -1] < _COLLAPSED).any():
+        gone = values["biomass_share"][..., -1:] < _COLLAPSED
+        if gone.any():
             yield "The stock dies out, or all but, in at least one replicate."
-        elif not values["equilibrium_biomass_kg"]:
-            what = "catch is above MSY" if last.fishing.catch is not None else "fishing is too hard"
-            yield f"The last year's {what}. If it went on, the stock would be lost."
+        if (~gone & (values["equilibrium_biomass_kg"] == 0)).any():
+            yield (
+                "If the last year's fishing went on, the stock would be lost in at least one "
+                "replicate."
+            )
 
     def _kg(self, amount: float) -> str:
         return in_words(amount, "kg", self.inputs.units)
@@ -130,7 +138,7 @@ class SurplusProduction(Model[ProductionInputs]):
         if fishing.catch is not None:
             removal = f"The catch is set at {self._kg(amount)}"
         elif fishing.effort is not None and fishing.catchability:
-            removal = f"Effort is {amount / fishing.catchability:,.6g}, an F of {amount:.3g},"
+            removal = f"Effort is {amount / fishing.catchability:,.6g} (an F of {amount:.3g})"
         else:
             removal = f"F is {amount:.3g}"
         sentences = [
