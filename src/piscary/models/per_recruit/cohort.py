@@ -8,6 +8,8 @@ from scipy.special import exprel
 
 from piscary.models.protocol import Array
 
+_FROM_CATCH = ("yield_kg", "harvest_length", "harvest", "released", "hooking_deaths")
+
 
 class Cells(NamedTuple):
     """By cell: its ages, M, the rate of being caught as a share of the peak, and the share kept."""
@@ -45,40 +47,34 @@ class Cohort(ABC):
         """
 
     @abstractmethod
-    def counts(self, peak: float, fish_years: Array) -> dict[str, float]:
+    def counts(self, peak: Array, fish_years: Array) -> dict[str, Array]:
         """The method's own results, with "old_age_deaths"."""
 
     @abstractmethod
     def spawning_potential(self, peak: Array | float) -> Array | None:
         """Lifetime eggs as a share of those with no fishing; None if there are no eggs."""
 
-    def _presence(self, peak: float) -> tuple[Array, Array]:
+    def _presence(self, peak: Array | float) -> tuple[Array, Array]:
         """Fish-years and size-years by cell."""
         entering, total = self.entering(peak), self.cells.natural + peak * self.killing
         duration = self.cells.duration
         return entering * duration * exprel(-total * duration), entering * self.size_years(total)
 
-    def totals(self, peak: float) -> dict[str, float]:
-        """What becomes of the recruit over its life."""
-        fish_years, size_years = self._presence(peak)
-        harvest, released, hooked = (self._catching @ fish_years).tolist()
-        kilograms, millimetres = (size_years @ self.harvesting).tolist()
+    def totals(self, peaks: Array) -> dict[str, Array]:
+        """What becomes of the recruit over its life, at each of several rates."""
+        fish_years, size_years = self._presence(peaks[:, None])
+        caught = peaks * np.vstack([size_years @ self.harvesting, self._catching @ fish_years.T])
         return {
-            "yield_kg": peak * kilograms,
-            "harvest_length": peak * millimetres,
-            "harvest": peak * harvest,
-            "released": peak * released,
-            "hooking_deaths": peak * hooked,
-            "natural_deaths": float(self.cells.natural @ fish_years),
-            **self.counts(peak, fish_years),
+            **dict(zip(_FROM_CATCH, caught, strict=True)),
+            "natural_deaths": fish_years @ self.cells.natural,
+            **self.counts(peaks[:, None], fish_years),
         }
 
     def by_age(self, peak: float, ages: int) -> dict[str, Array]:
         """The same sums at ages 0 to ``ages`` - 1. No cell may span a birthday."""
         fish_years, size_years = self._presence(peak)
-        names = ("yield_kg", "harvest_length", "harvest", "released", "hooking_deaths")
         caught = peak * np.vstack([size_years * self.harvesting, self._catching * fish_years])
-        flows = dict(zip(names, caught, strict=True))
+        flows = dict(zip(_FROM_CATCH, caught, strict=True))
         flows["natural_deaths"] = self.cells.natural * fish_years
         flows["mean_biomass_kg"] = size_years[0]
         age = self.cells.start.astype(int)

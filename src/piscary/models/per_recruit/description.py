@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from piscary.models.per_recruit.fishery import Classes, Fishery
-from piscary.models.per_recruit.inputs import BEVERTON_HOLT, RICKER, PerRecruitInputs
+from piscary.models.per_recruit.inputs import BEVERTON_HOLT, LENGTH_MODEL, RICKER, PerRecruitInputs
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.quantities import in_words
 
@@ -71,6 +71,9 @@ def notes(
     """What the amounts are amounts of, what was converted, and the baseline's reference points."""
     age = "t0" if fishery.counted_at_t0 else inputs.recruit_age
     yield f"Amounts are lifetime totals for {inputs.recruits:,.10g} fish alive at age {age}."
+    if inputs.length_of_interest is not None and inputs.method != LENGTH_MODEL:
+        length = in_words(inputs.length_of_interest, "mm", inputs.units)
+        yield f"The length that fish are counted as reaching is {length}."
     if inputs.natural_mortality.expectation is not None:
         yield "The expectation of natural death and the exploitation were converted to M and F."
     if inputs.fishing.measured_exploitation is not None:

@@ -77,8 +77,8 @@ class DistributedCohort(Cohort):
         years = self.cells.duration * exprel(-total * self.cells.duration)
         return np.array([size * years for size in self._sizes])
 
-    def counts(self, peak: float, fish_years: Array) -> dict[str, float]:
-        return {"old_age_deaths": float(self._alive(peak)[-1])}
+    def counts(self, peak: Array, fish_years: Array) -> dict[str, Array]:
+        return {"old_age_deaths": self._alive(peak)[:, -1]}
 
     def spawning_potential(self, peak: Array | float) -> Array | None:
         if self._spawn is None:

@@ -112,12 +112,11 @@ class GrowingCohort(Cohort):
     def size_years(self, total: Array) -> Array:
         return self._size_years(total[..., None, :]).swapaxes(0, -2)
 
-    def counts(self, peak: float, fish_years: Array) -> dict[str, float]:
+    def counts(self, peak: Array, fish_years: Array) -> dict[str, Array]:
         unfished, exposure = self._at_counts
-        alive = (unfished * np.exp(-peak * exposure)).sum(axis=0).tolist()
+        alive = (unfished * np.exp(-peak[..., None] * exposure)).sum(axis=1).T
         counts = dict(zip(self._counted, alive, strict=True))
-        counts["natural_deaths_after_recruiting"] = float(self._after_entry @ fish_years)
-        return counts
+        return counts | {"natural_deaths_after_recruiting": fish_years @ self._after_entry}
 
     def spawning_potential(self, peak: Array | float) -> Array | None:
         if self._spawn is None:

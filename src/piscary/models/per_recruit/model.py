@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, Self
 from piscary.errors import InputError
 from piscary.models.charts import Chart
 from piscary.models.per_recruit import description, figures
+from piscary.models.per_recruit.fishery import Fishery
 from piscary.models.per_recruit.inputs import PerRecruitInputs
 from piscary.models.per_recruit.metrics import AGE_METRICS, METRICS
-from piscary.models.per_recruit.recruit import Recruit, recruit_in
+from piscary.models.per_recruit.recruit import Recruit, SharedWork
 from piscary.models.per_recruit.translate import fishery_of
 from piscary.models.protocol import Draws, Model, Outcome
 from piscary.scenario.paths import SEXES
@@ -39,15 +40,14 @@ class PerRecruit(Model[PerRecruitInputs]):
     def __init__(self, timeline: Timeline[PerRecruitInputs], baseline: Self | None = None) -> None:
         super().__init__(timeline, baseline)
         self._fishery, self._peak = fishery_of(self.inputs, self.baseline.inputs)
-
-    @property
-    def _recruit(self) -> Recruit:
-        return recruit_in(self._fishery, self.inputs.work())
+        self._shared: dict[Fishery, SharedWork] = baseline._shared if baseline else {}
+        self._work = self._shared.setdefault(self._fishery, SharedWork(self._fishery))
+        self._work.expect(self._peak)
 
     def simulate(self, draws: Draws) -> Outcome:
-        recruit = self._recruit
-        values: dict[str, Any] = recruit.totals(self._peak, self.inputs.recruits)
-        values.update(recruit.reference_points)
+        amounts, levels = self._work.at(self._peak)
+        recruits = self.inputs.recruits
+        values: dict[str, Any] = {name: recruits * each for name, each in amounts.items()} | levels
         if (floor := self.inputs.thresholds.spr) is not None and "spr" in values:
             values["below_spr"] = float(values["spr"] < floor)
         return Outcome(values, list(self._warnings(values)))
@@ -78,7 +78,7 @@ class PerRecruit(Model[PerRecruitInputs]):
         return description.describe(self.inputs, self._fishery, self._peak)
 
     def notes(self) -> list[str]:
-        points = self._recruit.reference_points
+        points = self._work.at(self._peak)[1]
         return list(description.notes(self.inputs, self._fishery, self._peak, points))
 
     def risks(self) -> Mapping[tuple[str, str], str]:
@@ -90,7 +90,7 @@ class PerRecruit(Model[PerRecruitInputs]):
     @classmethod
     def charts(cls, alternatives: Mapping[str, Self], draws: Draws) -> list[Chart]:
         options = {
-            name: figures.Option(model.inputs, model._recruit, model._peak)
+            name: figures.Option(model.inputs, Recruit(model._fishery), model._peak)
             for name, model in alternatives.items()
         }
         return [

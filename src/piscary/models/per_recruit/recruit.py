@@ -1,10 +1,9 @@
 """One recruit, of either sex, under any rate of fishing."""
 
-import functools
+import threading
 
 import numpy as np
 
-from piscary.models.lazy import lazy
 from piscary.models.per_recruit import reference_points
 from piscary.models.per_recruit.cohort import Cohort
 from piscary.models.per_recruit.distributed import DistributedCohort
@@ -14,6 +13,7 @@ from piscary.models.per_recruit.inputs import LENGTH_MODEL
 from piscary.models.protocol import Array
 
 _MOST_CELLS_AT_ONCE = 500_000
+_LOCK = threading.Lock()  # Not one each, which would keep a result from being pickled.
 
 
 class Recruit:
@@ -29,13 +29,14 @@ class Recruit:
         ]
         self._shares = [fishery.alive_at_start(sex) for sex in range(len(fishery.sexes))]
 
-    def totals(self, peak: float, recruits: float) -> dict[str, float]:
-        totals: dict[str, float] = {}
+    def totals(self, peaks: Array) -> dict[str, Array]:
+        """Amounts over its life, at each rate."""
+        totals: dict[str, Array] = {}
         for cohort, share in zip(self._cohorts, self._shares, strict=True):
-            for name, value in cohort.totals(peak).items():
-                totals[name] = totals.get(name, 0.0) + recruits * share * value
-        if (ratio := self._cohorts[0].spawning_potential(peak)) is not None:
-            totals["spr"] = min(float(ratio), 1.0)
+            parts = [cohort.totals(batch) for batch in self._batches(peaks)]
+            for name in parts[0]:
+                amounts = np.concatenate([part[name] for part in parts])
+                totals[name] = totals.get(name, 0.0) + share * amounts
         return totals
 
     def by_age(self, peak: float, ages: int) -> dict[str, Array]:
@@ -60,9 +61,8 @@ class Recruit:
         """SPR at each rate; None if no fish spawns."""
         parts = [self._cohorts[0].spawning_potential(b[:, None]) for b in self._batches(peaks)]
         found = [part for part in parts if part is not None]
-        return np.concatenate(found) if found else None
+        return np.minimum(np.concatenate(found), 1) if found else None
 
-    @lazy
     def reference_points(self) -> dict[str, float]:
         points = reference_points.from_yields(self.yields(reference_points.RATES))
         if (ratios := self.spawning_potentials(reference_points.RATES)) is not None:
@@ -70,11 +70,37 @@ class Recruit:
         return points
 
 
-# A sweep meets the same fishery again at each rate. Few of the large ones are kept, for memory.
-_small = functools.lru_cache(maxsize=16_384)(Recruit)
-_large = functools.lru_cache(maxsize=128)(Recruit)
+Values = dict[str, float]
 
 
-def recruit_in(fishery: Fishery, work: float) -> Recruit:
-    """A recruit, from an earlier alternative if that had the same fishery."""
-    return _small(fishery) if work < 1000 else _large(fishery) if work < 4e4 else Recruit(fishery)
+class SharedWork:
+    """The alternatives that differ only in their rate of fishing, worked out in one go.
+
+    A sweep over rates then costs a few array operations, and its reference points are found once.
+    """
+
+    def __init__(self, fishery: Fishery) -> None:
+        self._fishery = fishery
+        self._waiting: list[float] = []
+        self._done: dict[float, tuple[Values, Values]] = {}
+
+    def expect(self, peak: float) -> None:
+        with _LOCK:
+            self._waiting.append(peak)
+
+    def at(self, peak: float) -> tuple[Values, Values]:
+        """For an expected rate: the amounts for one recruit, and SPR with the reference points."""
+        with _LOCK:
+            if peak not in self._done:
+                self._work_out(list(dict.fromkeys(self._waiting)))
+                self._waiting.clear()
+            return self._done[peak]
+
+    def _work_out(self, peaks: list[float]) -> None:
+        recruit, rates = Recruit(self._fishery), np.array(peaks)
+        totals, ratios = recruit.totals(rates), recruit.spawning_potentials(rates)
+        points = recruit.reference_points()
+        rows = np.array(list(totals.values())).T.tolist()
+        for index, (peak, row) in enumerate(zip(peaks, rows, strict=True)):
+            levels = points if ratios is None else points | {"spr": ratios.item(index)}
+            self._done[peak] = dict(zip(totals, row, strict=True)), levels
