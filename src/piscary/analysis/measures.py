@@ -10,7 +10,7 @@ from piscary.errors import InputError, Problem, suggest
 from piscary.models.protocol import Array, Metric
 from piscary.scenario.readers import Number, as_typed
 from piscary.simulation import statistics
-from piscary.simulation.plan import read_option
+from piscary.simulation.plan import Plan, read_option
 from piscary.simulation.result import Result
 from piscary.simulation.scenario import Scenario
 
@@ -90,11 +90,25 @@ def find_measure(
         full = f"{populations[each.index]}.{each.metric.name}"
         if wanted in (each.name.casefold(), full.casefold()):
             return each
-    if meant := [each.name for each in every if each.metric.name == wanted]:
-        message = f"there are several populations, so say whose: {', '.join(meant)}."
+    if meant := [each for each in every if each.metric.name == wanted]:
+        if only := _only_value(scenario, meant):
+            return only
+        choices = ", ".join(each.name for each in meant)
+        message = f"there are several populations, so say whose: {choices}."
     else:
         message = f"there is no metric {as_typed(name)}. {suggest(wanted, (m.name for m in every))}"
     raise InputError(Problem(option, message))
+
+
+def _only_value(scenario: Scenario, measures: Sequence[Measure]) -> Measure | None:
+    """The measure, if just one population has this metric or it belongs to the whole water."""
+    if measures[0].metric not in scenario.model.metrics:
+        return None
+    plan = Plan.for_run(scenario.with_alternatives({}), deterministic=True)
+    result = Result(plan, keep_years=False)
+    found = [each for each in measures if not np.isnan(each.means(result)[0])]
+    values = {each.means(result)[0] for each in found}
+    return found[0] if len(found) == 1 or (len(values) == 1 and values != {0}) else None
 
 
 def find_measures(scenario: Scenario, names: str | Iterable[str], option: str) -> list[Measure]:

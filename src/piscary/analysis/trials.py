@@ -1,15 +1,19 @@
 """Many quiet runs of one scenario, each with some numbers changed."""
 
+import itertools
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from piscary.errors import InputError, Problem, suggest
-from piscary.scenario.declarations import Parameter
 from piscary.scenario.paths import Changes
-from piscary.scenario.readers import as_typed
+from piscary.scenario.quantities import split_quantity
+from piscary.scenario.readers import Number, as_typed
 from piscary.simulation.plan import Plan
 from piscary.simulation.result import Result
 from piscary.simulation.scenario import BASELINE, Scenario
+
+_MOST_TRIED = 64
 
 
 class Trials:
@@ -50,25 +54,50 @@ def keeping(scenario: Scenario, alternatives: Iterable[str]) -> Scenario:
     )
 
 
-def range_ends(value: Any, path: str) -> Sequence[Any]:
-    """The two ends of ``"LOW:HIGH"`` or ``(low, high)``, as they were typed."""
+def range_ends(value: Any, path: str) -> list[Any]:
+    """The two ends of ``"LOW:HIGH"`` or ``(low, high)``. A unit on either holds for both."""
     ends = [each.strip() for each in value.split(":")] if isinstance(value, str) else value
     if not isinstance(ends, list | tuple) or len(ends) != 2 or "" in ends:
         raise InputError(Problem(path, f"found {as_typed(value)}; expected LOW:HIGH, as 0.1:0.9."))
-    return ends
+    unit = unit_of(ends[0]) or unit_of(ends[1])
+    numbers = [split_quantity(end) if isinstance(end, str) else None for end in ends]
+    return [
+        end if not parts or parts[1] else f"{end} {unit}" if unit else parts[0]
+        for end, parts in zip(ends, numbers, strict=True)
+    ]
 
 
-def parameters_at(scenario: Scenario, tried: Mapping[str, Sequence[Any]]) -> dict[str, Parameter]:
-    """The declared numbers at some paths. One that the scenario lacks is tried at its values."""
+def unit_of(typed: Any) -> str:
+    """The unit that a value was typed with, if any."""
+    parts = split_quantity(typed) if isinstance(typed, str) else None
+    return parts[1] if parts else ""
+
+
+def kinds_at(
+    scenario: Scenario, paths: Iterable[str], tried: Mapping[str, Sequence[Any]]
+) -> dict[str, Number]:
+    """The unit and bounds of the number at each path.
+
+    One that the scenario lacks is found by setting it. Some, such as the ends of a slot, are valid
+    only together, so ``tried`` holds values for every path that will be changed.
+    """
     known = scenario.parameters()
-    if absent := {path: values for path, values in tried.items() if path not in known}:
-        bare = scenario.with_alternatives({})
-        try:
-            known |= bare.with_changes({p: each[0] for p, each in absent.items()}).parameters()
-        except InputError:
-            known |= bare.with_changes({p: each[-1] for p, each in absent.items()}).parameters()
-        known |= scenario.parameters()
-    for path in tried:
-        if path not in known:
+    numbered = {path: re.sub(r"\.high$", ".2", re.sub(r"\.low$", ".1", path)) for path in paths}
+    if any(path not in known and other not in known for path, other in numbered.items()):
+        known |= _with_some(scenario.with_alternatives({}), tried).parameters()
+    kinds = {}
+    for path, other in numbered.items():
+        if not (found := known.get(path) or known.get(other)):
             raise InputError(Problem(path, f"is not a number of the model. {suggest(path, known)}"))
-    return {path: known[path] for path in tried}
+        kinds[path] = found.kind
+    return kinds
+
+
+def _with_some(scenario: Scenario, tried: Mapping[str, Sequence[Any]]) -> Scenario:
+    refusals = []
+    for values in itertools.islice(itertools.product(*tried.values()), _MOST_TRIED):
+        try:
+            return scenario.with_changes(dict(zip(tried, values, strict=True)))
+        except InputError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]

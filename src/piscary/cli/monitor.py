@@ -24,7 +24,7 @@ def monitor(
         typer.Option(
             "--alternative",
             metavar="NAME",
-            help="The change to detect. Left out, the file's first.",
+            help="The change to detect. Left out, the first that moves a main result by 10%.",
         ),
     ] = None,
     metrics: Annotated[

@@ -67,7 +67,7 @@ class Calibration(Presentable):
         return pd.DataFrame(
             {
                 "parameter": knob.path,
-                "estimate": self.scenario.parameters()[knob.path].value,
+                "estimate": self.scenario.value(knob.path),
                 "lower": knob.value(fit.interval(index)[0]),
                 "upper": knob.value(fit.interval(index)[1]),
                 "start": knob.start,
@@ -166,7 +166,8 @@ def calibrate(
     wanted, warnings = (
         ([], []) if observed is None else read_observed(scenario, observed, first_year)
     )
-    wanted = _with_indices(scenario, [*read_figures(scenario, targets or {}), *wanted], index)
+    figures = () if targets is None else read_figures(scenario, targets)
+    wanted = _with_indices(scenario, [*figures, *wanted], index)
     if not wanted:
         message = "there is nothing to match; give one like harvest=900, or an observed table."
         raise InputError(Problem("target", message))

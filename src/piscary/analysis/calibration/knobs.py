@@ -4,14 +4,14 @@ import contextlib
 import difflib
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from piscary.analysis.trials import parameters_at, range_ends
+from piscary.analysis.trials import kinds_at, range_ends, unit_of
 from piscary.errors import InputError, Problem
 from piscary.scenario.paths import lookup
-from piscary.scenario.quantities import UNITS, split_quantity
+from piscary.scenario.quantities import UNITS
 from piscary.scenario.readers import Number, Span
 from piscary.scenario.toml import format_value
 from piscary.simulation.plan import read_option
@@ -20,6 +20,7 @@ from piscary.simulation.scenario import Scenario, loads
 MOST_KNOBS = 20
 _WIDE = 20
 """A range whose ends differ by this factor is searched on a log scale."""
+_LAST_KEY = re.compile(r"[^.]+(?:\.\d+)*$")
 _CODE = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*""")
 
 
@@ -69,35 +70,20 @@ def read_knobs(scenario: Scenario, fit: Mapping[str, Any]) -> list[Knob]:
     if not 1 <= len(fit) <= MOST_KNOBS:
         message = f"expected 1 to {MOST_KNOBS} parameters, each like fishing.instantaneous=0.1:2."
         raise InputError(Problem("fit", message))
-    ranges = {path: _with_units(range_ends(value, path)) for path, value in fit.items()}
-    own, data = scenario.parameters(), scenario.to_dict()
+    ranges = {path: range_ends(value, path) for path, value in fit.items()}
+    data = scenario.to_dict()
     knobs = []
-    for path, parameter in parameters_at(scenario, ranges).items():
-        kind = parameter.kind
+    for path, kind in kinds_at(scenario, ranges, ranges).items():
         if kind.whole:
             message = "is a whole number, which cannot be fitted. Calibrate at each value of it."
             raise InputError(Problem(path, message))
         low, high = read_option(path, Span(kind), ranges[path])
         typed = lookup(data, path)
-        spelling = _unit_of(ranges[path][0] if typed is None else typed)
-        start = own[path].value if path in own else math.nan
+        spelling = unit_of(ranges[path][0] if typed is None else typed)
+        own = scenario.value(path)
+        start = own if isinstance(own, float) else math.nan
         knobs.append(Knob(path, kind, low, high, start, spelling))
     return knobs
-
-
-def _unit_of(typed: Any) -> str:
-    parts = split_quantity(typed) if isinstance(typed, str) else None
-    return parts[1] if parts else ""
-
-
-def _with_units(ends: Sequence[Any]) -> list[Any]:
-    """``20:25 in`` means inches at both ends."""
-    unit = _unit_of(ends[0]) or _unit_of(ends[1])
-    numbers = [split_quantity(end) if isinstance(end, str) else None for end in ends]
-    return [
-        end if not parts or parts[1] else f"{end} {unit}" if unit else parts[0]
-        for end, parts in zip(ends, numbers, strict=True)
-    ]
 
 
 def calibrated(scenario: Scenario, values: Mapping[str, float | str]) -> Scenario:
@@ -121,10 +107,10 @@ def _marked(scenario: Scenario, path: str, value: float | str) -> str:
     for number in edited:
         code = (_CODE.match(lines[number]) or [""])[0]
         if format_value(value) in code:
-            key = ".".join(re.findall(r"(?:[^.]+\.)?(?:\d+\.)*\d+$|[^.]+$", path)[:1])
+            # A line with several numbers needs to say which one.
+            key = f"{_LAST_KEY.findall(path)[0]} " if re.search(r"[\[{,]", code) else ""
             was = "" if old is None else f"; it was {format_value(old)}"
             comment = lines[number][len(code) :]
-            lines[number] = f"{code if comment else f'{code}  '}# {key} calibrated{was}  {comment}"
-            lines[number] = lines[number].rstrip()
+            lines[number] = f"{code.rstrip()}  # {key}calibrated{was}  {comment}".rstrip()
             break
     return "\n".join(lines)

@@ -153,7 +153,7 @@ class _Reader:
             raise InputError("the table has no values.")
         for (measure, alternative, kind, year), group in groups.items():
             places = sorted(place for place in group if place is not None)
-            values, errors = np.array([group[place] for place in places or [None]]).T
+            values, errors = np.array([group[place] for place in places] or [group[None]]).T
             if kind == "composition" and (len(values) < 2 or not values.sum()):
                 raise InputError("an age composition needs fish, and at least two ages.")
             yield Target(measure, alternative, kind, values, errors, tuple(places), year)

@@ -38,12 +38,19 @@ def descend(misfit: Misfit, start: Array, stride: float, steps: int, tolerance: 
     """The nearest minimum, or the best point reached in so many steps."""
     if not len(start):
         return Point(start, float((misfit(start) ** 2).sum()))
+
     # SciPy sizes its first step by the start's distance from 0, so the cube is moved off it.
+    def moved_misfit(moved: Array) -> Array:
+        return misfit(moved - 1)
+
+    def moved_slopes(moved: Array) -> Array:
+        return slopes(misfit, moved - 1, stride)
+
     with np.errstate(all="ignore"):
         found = least_squares(
-            lambda moved: misfit(moved - 1),
+            moved_misfit,
             start + 1,
-            jac=lambda moved: slopes(misfit, moved - 1, stride),
+            jac=moved_slopes,
             bounds=(1, 2),
             ftol=tolerance,
             xtol=tolerance / 10,
@@ -55,9 +62,10 @@ def descend(misfit: Misfit, start: Array, stride: float, steps: int, tolerance: 
 
 def from_starts(misfit: Misfit, given: Array, starts: int) -> Iterator[Point]:
     """Minima reached from the given point and from the best of some spread evenly over the cube."""
-    from scipy.stats import qmc
-
-    spread = qmc.Halton(len(given), rng=0).random(_SCREENED_PER_START * (starts - 1))
+    # A Latin hypercube. SciPy's own takes longer to import than many fits take to run.
+    count = _SCREENED_PER_START * (starts - 1)
+    strata = np.random.default_rng(0).random((count, len(given))).argsort(axis=0)
+    spread = (strata + 0.5) / max(count, 1)
     for start in [given, *sorted(spread, key=lambda each: (misfit(each) ** 2).sum())][:starts]:
         yield descend(misfit, np.clip(start, 0.01, 0.99), _COARSE, 15, 3e-3)
 
@@ -66,10 +74,10 @@ def polish(misfit: Misfit, point: Point) -> Point:
     return min(point, descend(misfit, point.place, _FINE, 40, 1e-7), key=lambda each: each.score)
 
 
-def covariance(misfit: Misfit, place: Array) -> Array:
+def covariance(misfit: Misfit, place: Array, scale: float) -> Array:
     """That of the estimate. The cube itself bounds it, where the targets do not."""
     jacobian = slopes(misfit, place, _COARSE)
-    return np.asarray(np.linalg.pinv(jacobian.T @ jacobian + np.eye(len(place))))
+    return np.asarray(np.linalg.pinv(jacobian.T @ jacobian / scale + np.eye(len(place))))
 
 
 def profile(misfit: Misfit, best: Point, spread: Array, index: int, rise: float) -> list[Point]:

@@ -83,7 +83,7 @@ class Target:
         if self.kind == "figure":
             return self.measure.means(result)[[row]]
         if not self.has_years:
-            values = run.by_age(metric.name, self).reindex(self.places).to_numpy(dtype=float)
+            values: Array = run.by_age(metric.name, self).reindex(self.places).to_numpy(dtype=float)
             return ratio(values, np.nansum(values)) if self.kind == "composition" else values
         if metric.name not in result.yearly_values():
             return np.full(len(self.places), np.nan)

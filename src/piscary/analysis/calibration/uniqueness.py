@@ -99,14 +99,14 @@ def explore(
         best = search.polish(misfit, best)
         spare = facts - len(knobs)
         scale = max(1.0, best.score / spare) if spare > 0 else 1.0
-        spread = search.covariance(lambda place, by=scale: misfit(place) / by**0.5, best.place)
+        spread = search.covariance(misfit, best.place, scale)
         profiles = []
         for index in range(len(knobs)):
             profiles.append(search.profile(misfit, best, spread, index, RISE_95 * scale))
             if not attempt:
                 tick()
         lowest = min(itertools.chain(*profiles), key=lambda each: each.score)
-        if lowest.score > best.score - _SAME_SCORE * scale:
+        if attempt == _MOST_RESTARTS or lowest.score > best.score - _SAME_SCORE * scale:
             break
         best = lowest
     return Fit(knobs, best, found, profiles, spread, scale)

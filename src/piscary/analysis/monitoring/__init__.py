@@ -16,6 +16,7 @@ from piscary.analysis.measures import (
 )
 from piscary.analysis.monitoring.designs import FEWEST_SAMPLES, Indicator, Survey
 from piscary.analysis.monitoring.series import Study, design_study
+from piscary.analysis.trials import keeping
 from piscary.errors import InputError, Problem
 from piscary.scenario.readers import Number
 from piscary.simulation.plan import Plan, Progress, read_option
@@ -26,6 +27,8 @@ from piscary.simulation.scenario import Scenario
 USUALLY_MEASURED = ("catch_per_trip", "mean_length_mm", "psd", "harvest")
 ASSUMED_CV, ASSUMED_LENGTH_CV = 0.5, 0.1
 _MOST_BY_DEFAULT = 6
+_MOST_LOOKED_AT = 20
+_NOTABLE = 0.1
 _MOST_YEARS = 100
 _MOST_REPLICATES = 100_000
 _FUTURES_IN_THE_TAILS = 10
@@ -86,7 +89,7 @@ def monitor(
     Parameters
     ----------
     alternative
-        The change. Left out, the scenario's first.
+        The change. Left out, the first that moves a main result by 10%.
     metrics
         What is measured. Left out, catch rate, mean length, PSD and harvest, if the model has them.
     cv
@@ -160,7 +163,11 @@ def _chosen(scenario: Scenario, alternative: str | None) -> str:
     if len(scenario.alternatives) == 1:
         message = "the scenario has none, so there is no change to detect. Add one to the file."
         raise InputError(Problem("alternatives", message), scenario.source)
-    return list(scenario.alternatives)[1]
+    names = list(scenario.alternatives)[1 : _MOST_LOOKED_AT + 1]
+    run = Result(Plan.for_run(keeping(scenario, names), deterministic=True), keep_years=False)
+    means = np.array([each.means(run) for each in headlines(measures_in(run), _MOST_BY_DEFAULT)])
+    notable = (np.abs(means[:, 1:] - means[:, :1]) > _NOTABLE * np.abs(means[:, :1])).any(axis=0)
+    return names[int(notable.argmax())]
 
 
 def _simulate(

@@ -11,10 +11,10 @@ from piscary.analysis.trials import keeping
 from piscary.errors import InputError
 from piscary.models.protocol import Array
 from piscary.simulation.result import Result
-from piscary.simulation.scenario import Scenario
+from piscary.simulation.scenario import BASELINE, Scenario
 
 LEAD_IN = 15
-"""Years simulated before the first survey, so that the stock holds uneven year classes."""
+"""The fewest years simulated before the first survey, for uneven year classes to build up."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Study:
         yearly = result.yearly_values().get(measure.metric.name)
         if yearly is None:
             return np.repeat(measure.values(result)[-1][:, None], len(years), axis=1)
-        return yearly[-1, measure.index][:, years]
+        return np.asarray(yearly[-1, measure.index][:, years])
 
 
 def design_study(scenario: Scenario, alternative: str, before: int, after: int) -> Study:
@@ -55,18 +55,25 @@ def design_study(scenario: Scenario, alternative: str, before: int, after: int) 
             "at once and every year alike. Real power will be lower."
         )
         return Study(unchanged, changed, [0] * before, [0] * after, caveat)
+    places = list(range(len(labels)))
+    own, usual = (
+        scenario.alternatives[name].timeline.by_year() for name in (alternative, BASELINE)
+    )
+    if first := next((place for place in places if own[place] != usual[place]), 0):
+        return Study(unchanged, changed, places[:first][-before:], places[first:][:after])
     caveat = (
         "This change cannot be dated within a run, so it starts in the first year, and the "
         "baseline's last years stand for those before it. The first years vary too little, "
         "which flatters short studies."
     )
     before = min(before, len(labels) // 2)
-    places = list(range(len(labels)))
     return Study(unchanged, changed, places[-before:], places[:-before][:after], caveat)
 
 
 def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Study:
-    start = LEAD_IN + before
+    inputs = scenario.inputs
+    # The years that a summary leaves out are those that the scenario needs to settle.
+    start = max(LEAD_IN, len(inputs.year_labels()) - inputs.summary_span()) + before
     changes = scenario.alternatives[alternative].changes
     dated = {path: value for path, value in changes.items() if path.split(".")[0] == "changes"}
     undated = {path: value for path, value in changes.items() if path not in dated}
@@ -74,7 +81,7 @@ def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Stu
     return Study(
         _postponed(baseline, {}, start, after),
         _postponed(baseline.with_changes(dated), undated, start, after),
-        list(range(LEAD_IN, start)),
+        list(range(start - before, start)),
         list(range(start, start + after)),
     )
 
@@ -83,8 +90,8 @@ def _postponed(scenario: Scenario, changes: Mapping[str, Any], start: int, after
     """A longer run in which the scenario's first year, with ``changes``, follows year ``start``."""
     data = scenario.to_dict()
     dated = {"the change monitored": {"from_year": start + 1, **changes}} if changes else {}
-    for each in scenario.alternatives["baseline"].timeline.dated:
+    for each in scenario.alternatives[BASELINE].timeline.dated:
         years = {key: year + start for key, year in each.dates if year}
         dated[f"{each.name} (postponed)"] = years | each.changes
-    data.pop("summary_years", None)
-    return Scenario(data | {"years": start + after, "changes": dated}, scenario.source)
+    data |= {"years": start + after, "summary_years": 1, "changes": dated}
+    return Scenario(data, scenario.source)

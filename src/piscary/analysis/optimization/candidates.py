@@ -1,17 +1,20 @@
 """The rules to search: those that could be written into law, and that make sense."""
 
+import itertools
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from piscary.analysis.trials import parameters_at, range_ends
+from piscary.analysis.trials import kinds_at, range_ends, unit_of
 from piscary.errors import InputError, Problem
-from piscary.scenario.quantities import UNITS, shown_unit, split_quantity
-from piscary.scenario.readers import Span
+from piscary.scenario.paths import is_none
+from piscary.scenario.quantities import UNITS, shown_unit
+from piscary.scenario.readers import Number, Span
 from piscary.scenario.toml import split_values
 from piscary.simulation.plan import read_option
 from piscary.simulation.scenario import Scenario
-from piscary.simulation.sweep import parse_values
+from piscary.simulation.sweep import MOST_ALTERNATIVES, parse_values
 
 _LAWFUL_LENGTHS = {"in": 1, "cm": 1, "mm": 10}
 _INCHES = {name for name, size in UNITS["mm"].items() if size in (25.4, 12 * 25.4)}
@@ -19,17 +22,34 @@ _USUAL_STEPS = 20
 _MOST_WHOLE_STEPS = 50
 
 
+@dataclass(frozen=True)
+class _Range:
+    """``LOW:HIGH``, whose step is yet to be chosen."""
+
+    ends: list[Any]
+
+
 def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
     """A scenario with an alternative for each candidate, and warnings of any left out."""
+    parts = {path: _parts(path, each) for path, each in vary.items()}
+    open_ranges = [path for path in parts if any(isinstance(each, _Range) for each in parts[path])]
+    kinds = kinds_at(scenario, open_ranges, {path: _extremes(each) for path, each in parts.items()})
     values = {
-        path: _values(scenario, path, each) if isinstance(each, str) else each
-        for path, each in vary.items()
+        path: [
+            value
+            for part in each
+            for value in (
+                _lawful(path, part, kinds[path], scenario.inputs.units)
+                if isinstance(part, _Range)
+                else [part]
+            )
+        ]
+        for path, each in parts.items()
     }
     warnings = []
     if len(values) == 1:
         # A sweep refuses a lone value that conflicts with the baseline; a search passes it by.
-        ((path, each),) = values.items()
-        tried = list(each)
+        ((path, tried),) = values.items()
         if (kept := _sensible(scenario, path, tried)) and len(kept) < len(tried):
             tried, count = kept, len(tried)
             warnings.append(
@@ -52,29 +72,38 @@ def _sensible(scenario: Scenario, path: str, values: Iterable[Any]) -> list[Any]
     return kept
 
 
-def _values(scenario: Scenario, path: str, text: str) -> list[Any]:
-    parts = [
-        _with_step(scenario, path, part) if part.count(":") == 1 and part[0] not in "[{" else part
-        for part in split_values(text)
-    ]
+def _parts(path: str, values: Any) -> list[Any]:
+    if not isinstance(values, str):
+        values = values.tolist() if hasattr(values, "tolist") else values
+        return list(itertools.islice(values, MOST_ALTERNATIVES + 1))
+    parts: list[Any] = []
+    for part in split_values(values):
+        if part.count(":") == 1 and part[0] not in "[{\"'":
+            parts.append(_Range(range_ends(part, path)))
+        else:
+            parts += _parsed(path, part)
+    return parts
+
+
+def _parsed(path: str, text: str) -> list[Any]:
     try:
-        return parse_values(",".join(parts))
+        return parse_values(text)
     except InputError as error:
         raise InputError(Problem(path, error.problems[0].message)) from None
 
 
-def _with_step(scenario: Scenario, path: str, text: str) -> str:
-    """``LOW:HIGH`` as ``FROM:TO:STEP``, in whole inches, centimetres or fish, or round numbers."""
-    ends = [split_quantity(end) for end in range_ends(text, path)]
-    if not (ends[0] and ends[1]):
-        raise InputError(Problem(path, f'found "{text}"; expected LOW:HIGH, as 12in:18in.'))
-    typed = ends[0][1] or ends[1][1]
-    written = [f"{end[0]} {end[1] or typed}" for end in ends if end]
-    kind = parameters_at(scenario, {path: written})[path].kind
-    low, high = read_option(path, Span(kind), written)
-    unit = typed
+def _extremes(parts: list[Any]) -> list[Any]:
+    every = [end for part in parts for end in (part.ends if isinstance(part, _Range) else [part])]
+    given = [each for each in every if not is_none(each)] or ["none"]
+    return [given[0], given[-1]]
+
+
+def _lawful(path: str, span: _Range, kind: Number, units: str) -> list[Any]:
+    """The values in a range: whole inches, centimetres or fish, or else round numbers."""
+    low, high = read_option(path, Span(kind), span.ends)
+    unit = typed = unit_of(span.ends[0])
     if kind.unit == "mm":
-        shown = shown_unit("mm", scenario.inputs.units)[0]
+        shown = shown_unit("mm", units)[0]
         unit = "in" if typed in _INCHES else "cm" if typed == "cm" else "mm" if typed else shown
     size = UNITS[kind.unit][unit] if unit else 1
     low, high = low / size, high / size
@@ -88,8 +117,8 @@ def _with_step(scenario: Scenario, path: str, text: str) -> str:
             power * m for m in (1, 2, 5, 10) if (high - low) / (power * m) < _USUAL_STEPS + 0.5
         )
     first, last = math.ceil(low / step - 1e-9) * step, math.floor(high / step + 1e-9) * step
-    if first > last:
-        message = f'"{text}" holds no multiple of {step:g} {unit}; give a step, as FROM:TO:STEP.'
-        raise InputError(Problem(path, message))
     unit = "" if unit == "mm" else unit
-    return ":".join(f"{each:.12g}{unit}" for each in (first, last, step))
+    if first > last:
+        message = f"the range holds no multiple of {step:g}{unit}; give a step, as FROM:TO:STEP."
+        raise InputError(Problem(path, message))
+    return _parsed(path, ":".join(f"{each:.12g}{unit}" for each in (first, last, step)))

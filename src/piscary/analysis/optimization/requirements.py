@@ -70,7 +70,9 @@ def read_requirement(scenario: Scenario, text: str) -> Requirement:
         limit = read_option("require", Number("share", 0, 10), parts["limit"].strip() or 1)
     else:
         limit = measure.read(parts["limit"].strip(), "require")
-    chance = parts["chance"] and read_option(
-        "require", Number("share", 0, 1, above_low=True), parts["chance"].strip()
-    )
+    chance = None
+    if parts["chance"]:
+        chance = read_option(
+            "require", Number("share", 0, 1, above_low=True), parts["chance"].strip()
+        )
     return Requirement(measure, parts["sign"], limit, bool(parts["relative"]), chance, clean)

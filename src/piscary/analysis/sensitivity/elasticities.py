@@ -1,5 +1,6 @@
 """Jensen's (1991) elasticity: the relative change in a result over that in a parameter."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -76,21 +77,27 @@ def responses(
 ) -> Iterator[list[tuple[str, str, float, float, float, float]]]:
     """Each lever's rows. It has none if the scenario allows it neither to rise nor to fall."""
     usual = _means(trials, {}, measures)
+
+    def changes_by(lever: Lever, steps: Sequence[float]) -> dict[float, Array]:
+        found = {}
+        for each in steps:
+            # The step may pass a bound, or conflict with another input.
+            with contextlib.suppress(InputError):
+                found[each] = statistics.change(_means(trials, lever.scaled(each), measures), usual)
+        return found
+
     for lever in chosen:
-        size, changes = lever.step(step), {}
-        for taken in (-size, size):
-            try:
-                changes[taken] = statistics.change(
-                    _means(trials, lever.scaled(taken), measures), usual
-                )
-            except InputError:  # The step passes a bound, or conflicts with another input.
-                continue
+        size = lever.step(step)
+        changes = changes_by(lever, (size, -size))
+        # An entry of a list may be hemmed in by its neighbours.
+        for part in () if lever.numbers[0].kind.whole else (10, 100):
+            changes = changes or changes_by(lever, (size / part, -size / part))
         if not changes:
             yield []
             continue
-        taken = size if size in changes else -size
+        taken = next(iter(changes))
         unknown = np.full(len(measures), math.nan)
-        elasticity = changes[taken] * np.sign(usual) / taken + 0.0
+        elasticity = np.where(usual == 0, np.nan, changes[taken] * np.sign(usual) / taken + 0.0)
         yield [
             (lever.path, measure.name, own, taken, lower, higher)
             for measure, own, lower, higher in zip(

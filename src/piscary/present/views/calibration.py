@@ -18,20 +18,25 @@ from piscary.present.document import Block, Bullets, Document, Part, warnings_pa
 from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
-from piscary.scenario.quantities import in_words
+from piscary.scenario.quantities import in_words, shown_unit
 from piscary.simulation import statistics
 from piscary.simulation.scenario import BASELINE
 
 _MOST_PANELS = 12
 
 
+def _unit(result: Calibration, knob: Knob) -> str:
+    return numbers.unit_label(knob.kind.unit, result.scenario.inputs.units)
+
+
 def _shown(result: Calibration, knob: Knob, value: float) -> str:
-    unit = "" if knob.kind.unit == "per year" else knob.kind.unit
-    return (
-        numbers.MISSING
-        if math.isnan(value)
-        else in_words(value, unit, result.scenario.inputs.units)
-    )
+    """A value in display units, without the unit."""
+    factor = shown_unit(knob.kind.unit, result.scenario.inputs.units)[1]
+    return numbers.MISSING if math.isnan(value) else in_words(value * factor, "", "metric")
+
+
+def _under(target: Target) -> str:
+    return "" if target.alternative == BASELINE else f" under {quoted(target.alternative)}"
 
 
 def _title(target: Target) -> str:
@@ -40,7 +45,7 @@ def _title(target: Target) -> str:
         target.measure.label
         + what.get(target.kind, "")
         + (f", year {target.year}" if target.year else "")
-        + f" under {quoted(target.alternative)}" * (target.alternative != BASELINE)
+        + _under(target)
     )
 
 
@@ -62,16 +67,18 @@ def findings(result: Calibration) -> Iterator[str]:
         yield (
             f"The calibrated scenario matches {counted(len(figures), 'figure')} to within 0.1%."
             if misses.max() < 0.001
-            else f"The calibrated scenario is furthest off in {spoken(worst.measure)}, by "
+            else f"The calibrated scenario is furthest off in {spoken(worst.measure)}"
+            f"{_under(worst)}, by "
             f"{percent(round(misses.max(), 3))}."
         )
     for match in [each for each in result.matches if each.target.kind != "figure"][:_MOST_PANELS]:
         yield f"{_title(match.target)}: {_agreement(match)}."
     indices = range(len(fit.knobs))
     if not all(map(fit.is_unique, indices)):
-        yield "Other values fit just as well, so these estimates are only one answer of many."
+        free = listed(fit.knobs[index].path for index in indices if not fit.is_unique(index))
+        yield f"Other values of {free} fit equally well, so this is only one answer of many."
     else:
-        yield f"No other values fit as well, in a search from {counted(len(fit.starts), 'start')}."
+        yield f"A search from {counted(len(fit.starts), 'start')} found a single best fit."
         if loose := [fit.knobs[index].path for index in indices if fit.is_loose(index)]:
             yield (
                 f"The 95% interval of {listed(loose)} reaches the end of the range searched, so "
@@ -110,17 +117,19 @@ def _estimates(result: Calibration) -> Table:
         Column("Estimate", cells("estimate")),
         Column("95% interval", cells("lower", "upper")),
     ]
-    remarks = ["not unique" if not r["unique"] else "on bound" * r["on_bound"] for _, r in rows]
+    if any(units := [_unit(result, knob) for knob, _ in rows]):
+        columns.insert(1, Column("Unit", units, words=True))
     note = (
         f"Intervals take each observed value to have an error of {percent(result.cv)}, unless it "
         "came with its own, and take all other inputs as exact."
     )
-    return Table([*columns, *[Column("Note", remarks, words=True)] * any(remarks)], note=note)
+    return Table(columns, note=note)
 
 
 def _comparison(result: Calibration, matches: Sequence[Match]) -> Table:
     units = result.scenario.inputs.units
-    labels, rows = [], []
+    labels: list[str] = []
+    rows: list[tuple[str, ...]] = []
     for match in matches:
         target = match.target
         unit = "share" if target.kind == "composition" else target.measure.metric.unit
@@ -177,7 +186,7 @@ def _fit_charts(result: Calibration) -> Iterator[Chart]:
 
 def _axis(knob: Knob) -> Axis:
     label = ".".join(knob.path.split(".")[-2:])
-    return Axis(label, knob.kind.unit, log=knob.is_log, from_zero=False)
+    return Axis(label, knob.kind.unit, log=0 < 100 * knob.low <= knob.high, from_zero=False)
 
 
 def _profile_charts(result: Calibration) -> Iterator[Chart]:
@@ -223,7 +232,9 @@ def _starts(result: Calibration) -> Table:
         Column("Start", [str(number) for number in range(1, len(fit.starts) + 1)]),
         *(
             Column(
-                knob.path, [_shown(result, knob, knob.value(p.place[index])) for p in fit.starts]
+                knob.path,
+                [_shown(result, knob, knob.value(p.place[index])) for p in fit.starts],
+                _unit(result, knob),
             )
             for index, knob in enumerate(fit.knobs)
         ),
@@ -245,7 +256,7 @@ def text(result: Calibration) -> str:
 def document(result: Calibration) -> Document:
     scenario = result.scenario
     values = [
-        f"{knob.path} at {_shown(result, knob, estimate)}"
+        f"{knob.path} at {_shown(result, knob, estimate)} {_unit(result, knob)}".strip()
         for knob, estimate in zip(result.fit.knobs, result.summary()["estimate"], strict=True)
     ]
     opening = [f"The best fit has {listed(values)}.", *findings(result)]

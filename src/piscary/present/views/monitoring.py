@@ -40,24 +40,26 @@ def _design_in_words(design: "pd.Series[float]") -> str:
 
 def _verdict(result: Monitoring, indicator: Indicator) -> str:
     table = _designs(result, indicator)
-    start = f"{indicator.measure.label} changes by {numbers.signed_percent(indicator.change)}"
     if not math.isfinite(indicator.change):
-        return f"{indicator.measure.label} cannot be measured after the change."
+        return f"After the change there is no {spoken(indicator.measure)} to measure."
+    change, last = numbers.signed_percent(indicator.change), indicator.changed.shape[1]
+    start = f"For {spoken(indicator.measure)} ({change} in year {last})"
     if table["cheapest"].any():
         best = table[table["cheapest"]].iloc[0]
         return (
-            f"{start}. The cheapest design that suffices is {_design_in_words(best)}: power "
+            f"{start}, the cheapest design that suffices is {_design_in_words(best)}: power "
             f"{numbers.chance(best['power'])}, cost {_money(best['cost'])}."
         )
-    words = f"{start}. No design suffices"
+    if table["power"].max() < 1.5 * result.survey.alpha:
+        return f"{start}, no design does much better than chance."
+    words = f"{start}, no design suffices"
     if table["sufficient"].any():
         least = _money(table["cost"][table["sufficient"]].min())
         words += f" within the budget; the cheapest that would do costs {least}"
     if len(affordable := table[table["affordable"]]):
-        best = affordable.sort_values("power").iloc[-1]
+        best = affordable.iloc[int(affordable["power"].argmax())]
         words += (
-            f". The most power to be had is {numbers.chance(best['power'])}, from "
-            f"{_design_in_words(best)}"
+            f". The most power is {numbers.chance(best['power'])}, from {_design_in_words(best)}"
         )
     return f"{words}."
 

@@ -22,13 +22,14 @@ from piscary.present.decisions import (
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
+from piscary.scenario.declarations import parameters
 from piscary.scenario.prose import counted, listed, percent
 from piscary.simulation import statistics
 from piscary.simulation.scenario import BASELINE
 
 _MOST_IN_TERMINAL = 15
 _MOST_IN_REPORT = 40
-_MOST_BARS = 15
+_MOST_BARS = 12
 
 
 def _measures(result: Optimization, least: int) -> list[Measure]:
@@ -86,12 +87,12 @@ def findings(result: Optimization) -> Iterator[str]:
     rivals = feasible.iloc[1:]
     if len(tied := rivals[rivals["tied_with_best"]]):
         yield (
-            f"{counted(len(tied), 'other')} cannot be told from {quoted(best)}: "
-            f"{_named(tied['alternative'])}. Choose among them on other grounds."
+            f"The best cannot be told from {_named(tied['alternative'])}. Choose among "
+            "them on other grounds."
         )
     elif len(rivals) and len(result.goals) == 1:
         second = rivals.iloc[0]
-        chance = f", and beats it in {numbers.chance(second['chance_beats_best'])} of futures"
+        chance = f", and beats the best in {numbers.chance(second['chance_beats_best'])} of futures"
         yield (
             f"No other is too close to call. The next is {quoted(second['alternative'])}, which "
             f"gives {_against_baseline(result, second['alternative'], goal.measure)}"
@@ -195,6 +196,7 @@ def _scatter(result: Optimization, x: Measure, y: Measure) -> Panel:
         for label in dict.fromkeys(groups.tolist())
         for rows in [table[groups == label]]
     ]
+    series.append(series[0])  # The leaders come first for their colour, and last to be on top.
     if "pareto" in table and (front := table[table["pareto"]]).size:
         series.insert(0, Series("Pareto front", front[x.name], front[y.name]))
     series.append(Series(BASELINE, x.means(result.run)[:1], y.means(result.run)[:1], "points"))
@@ -223,18 +225,14 @@ def _trade_offs(result: Optimization) -> Iterator[Chart]:
 def _responses(result: Optimization) -> Iterator[Chart]:
     """The best that can be had at each value of each varied number."""
     table, goal, sweep = result.summary(), result.goals[0], result.run.scenario
-    units = {
-        path: each.kind.unit
-        for name in (table["alternative"].iloc[0], table["alternative"].iloc[-1])
-        for path, each in result.scenario.with_alternatives({})
-        .with_changes(sweep.alternatives[name].changes)
-        .parameters()
-        .items()
-    }
     panels = []
     for path in sweep.varied:
-        if path not in units or table[path].dtype.kind not in "if" or table[path].nunique() < 3:
+        if table[path].dtype.kind not in "if" or table[path].nunique() < 3:
             continue
+        example = sweep.alternatives[table["alternative"][table[path].first_valid_index()]]
+        unit = next(
+            (p.kind.unit for p in parameters(example.timeline.inputs) if p.path == path), ""
+        )
         subsets = (
             {"Meeting the requirements": table[table["feasible"]]} if result.requirements else {}
         )
@@ -242,7 +240,7 @@ def _responses(result: Optimization) -> Iterator[Chart]:
         for label, rows in (subsets | {"Any candidate": table}).items():
             best = rows.groupby(path)[goal.measure.name].agg("max" if goal.sign > 0 else "min")
             series.append(Series(label, best.index, best, "line" if rows is table else "points"))
-        panels.append(Panel("", Axis(path, units[path]), axis_of(goal.measure, False), series))
+        panels.append(Panel("", Axis(path, unit), axis_of(goal.measure, False), series))
     if panels:
         caption = (
             "The best result at each value, whatever else is varied. A flat top leaves room to "

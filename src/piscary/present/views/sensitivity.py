@@ -16,10 +16,11 @@ from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 
-_MOST_MEASURES = 4
+_MOST_MEASURES, _MOST_NAMED = 4, 6
 _MOST_IN_TERMINAL = 25
 _MOST_BARS = 12
-_MOST_SENTENCES = 8
+_MOST_INPUTS_DRAWN = 5
+_MOST_SENTENCES = 9
 _NO_EFFECT = 5e-4
 _NO_UNCERTAINTY = (
     "To learn which input is most worth measuring, list the doubtful ones under [uncertain], each "
@@ -28,8 +29,10 @@ _NO_UNCERTAINTY = (
 
 
 def _shown(result: Sensitivity) -> list[Measure]:
-    measures = result.measures
-    return list(measures) if len(measures) <= 6 else headlines(measures, _MOST_MEASURES)
+    if len(result.measures) <= _MOST_NAMED:
+        return list(result.measures)
+    nonzero = [each for each in result.measures if each.means(result.baseline)[0]]
+    return headlines(nonzero or result.measures, _MOST_MEASURES)
 
 
 def _whole_lists(result: Sensitivity) -> pd.DataFrame:
@@ -64,11 +67,11 @@ def _sobol_findings(result: Sensitivity) -> Iterator[str]:
     for name, rows in groups[:_MOST_SENTENCES]:
         top = rows.sort_values("total").iloc[-1]
         low, high = (numbers.amount(top[end], measure.metric.unit, units) for end in ("p05", "p95"))
-        cause = f"{top['parameter']} has the largest part in that (total index {top['total']:.2f})"
+        cause = f"{top['parameter']} (total index {top['total']:.2f})"
         if not top["against"]:
             yield (
-                f"Given the uncertain inputs, {spoken(measure)} under {quoted(name)} may be "
-                f"anywhere from {low} to {high}; {cause}."
+                f"Given the uncertain inputs, {spoken(measure)} under {quoted(name)} lies "
+                f"between {low} and {high} in 90% of cases. The largest cause is {cause}."
             )
             continue
         chance = top["chance_higher"]
@@ -79,10 +82,10 @@ def _sobol_findings(result: Sensitivity) -> Iterator[str]:
         if 0.05 < chance < 0.95:
             yield (
                 f"{words}, a gain in {numbers.chance(chance)} of cases. To settle which is higher, "
-                f"measure {top['parameter']} (total index {top['total']:.2f})."
+                f"measure {cause}."
             )
         else:
-            yield f"{words}, so the direction is not in doubt; {cause}."
+            yield f"{words}, so its direction is in little doubt."
 
 
 def findings(result: Sensitivity) -> Iterator[str]:
@@ -91,9 +94,12 @@ def findings(result: Sensitivity) -> Iterator[str]:
             f"{row['parameter']} ({row['elasticity']:+.2f})"
             for row in _ranked(result, measure).head(3).to_dict("records")
         ]
-        yield f"{measure.label} responds " + (
-            f"most to {listed(effects)}." if effects else "to none of these parameters."
-        )
+        if effects:
+            yield f"The largest elasticities of {spoken(measure)} are to {listed(effects)}."
+        elif measure.means(result.baseline)[0]:
+            yield f"None of these parameters has an effect on {spoken(measure)}."
+        else:
+            yield f"There is no elasticity of {spoken(measure)}, since the baseline's is 0."
     if result.samples:
         yield from _sobol_findings(result)
 
@@ -107,7 +113,8 @@ def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
     rows = wide.loc[active[:most]]
     note = (
         f"An elasticity is the percent change in a result for each 1% in a parameter, here over a "
-        f"rise of {percent(result.step)}, or a fall where that is not allowed. An exponent or a "
+        f"rise of {percent(result.step)}, or a fall or smaller step where that is not allowed. An "
+        f"exponent or a "
         "logarithm ranks high because such a step in it is huge."
     )
     if len(rows) < len(size):
@@ -120,7 +127,7 @@ def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
         yield Table([Column("Parameter", list(rows.index)), *columns], "Elasticities", note)
     if result.fixed:
         more = f" and {len(result.fixed) - 5} more" * (len(result.fixed) > 5)
-        yield f"Other inputs allow no such step in {', '.join(result.fixed[:5])}{more}."
+        yield f"Other inputs allow no change in {', '.join(result.fixed[:5])}{more}."
 
 
 def _sobol_tables(result: Sensitivity, measures: list[Measure]) -> Iterator[Table]:
@@ -135,7 +142,7 @@ def _sobol_tables(result: Sensitivity, measures: list[Measure]) -> Iterator[Tabl
             Column("Uncertain input", list(rows["parameter"])),
             Column("Alone", [numbers.rounded(each, 1) for each in rows["first_order"]]),
             Column("Total", [numbers.rounded(each, 1) for each in rows["total"]]),
-            Column("95% interval", [f"{low:.2f} to {high:.2f}" for low, high in bounds]),
+            Column("95% interval", [f"{low:.2f} to {min(high, 1):.2f}" for low, high in bounds]),
         ]
         sections = {place * count: _sobol_title(*group) for place, group in enumerate(groups)}
         note = (
@@ -182,33 +189,20 @@ def _sobol_charts(result: Sensitivity) -> Iterator[Chart]:
     if not groups:
         return
     largest = pd.concat(rows for _, rows in groups).groupby("parameter")["total"].max()
-    inputs = list(largest.nlargest(_MOST_BARS).index)
-    panels = [
-        Panel(
-            _sobol_title(name, rows),
-            Axis("Share of variance"),
-            Axis(""),
-            [
-                Series(
-                    "Total",
-                    own["total"],
-                    range(len(own)),
-                    "bars",
-                    (own["total_lower"], own["total_upper"]),
-                )
-            ],
-            rows=inputs,
-        )
-        for name, rows in groups[:9]
-        for own in [rows.set_index("parameter").loc[inputs]]
-    ]
+    inputs = list(largest.nlargest(_MOST_INPUTS_DRAWN).index)
+    series = []
+    for place, path in enumerate(inputs):
+        own = pd.concat(rows[rows["parameter"] == path] for _, rows in groups)
+        offset = 0.7 * ((place + 0.5) / len(inputs) - 0.5)
+        band = own["total_lower"], own["total_upper"].clip(upper=1)
+        series.append(Series(path, own["total"], np.arange(len(own)) + offset, "points", band))
+    titles = [_sobol_title(*group) for group in groups]
     yield Chart(
         f"sobol-{measure.name}",
         f"Where the doubt about {spoken(measure)} comes from",
-        "Total Sobol indices, with 95% intervals. The longest bar of a difference is the input "
-        "to measure before choosing between those two options.",
-        panels,
-        shared_scales=True,
+        "Total Sobol indices, with 95% intervals. In the row of a difference, the input furthest "
+        "right is the one to measure before choosing between those two options.",
+        [Panel("", Axis("Share of variance"), Axis(""), series, [Mark("", 0)], rows=titles)],
     )
 
 
