@@ -36,7 +36,7 @@ def expand(aged: pd.DataFrame, unaged: pd.DataFrame, width: float) -> tuple[Arra
         stands_for.loc[key.index] += (
             key["count"] * (extra / np.bincount(place, key["count"]))[place]
         )
-    return stands_for.to_numpy(), too_short
+    return np.asarray(stands_for, dtype=float), too_short
 
 
 def _classes(fish: pd.DataFrame, width: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from piscary.errors import InputError, Problem
 from piscary.field import cells
-from piscary.field.records import Records
+from piscary.field.records import NO_COLUMN, Records
 
 
 def read_months(records: Records) -> None:
@@ -17,8 +17,9 @@ def read_months(records: Records) -> None:
         records.values["month"] = cells.month(given)
         return
     table = records.table
-    column = None if "date" in records.options else records.find("month")
-    if not column and given != "none":
+    by_date = not given and records.options.get("date", NO_COLUMN) != NO_COLUMN
+    column = None if by_date else records.find("month")
+    if not column and (given != NO_COLUMN or "date" in records.options):
         column = records.find("date")
     if not column:
         return
@@ -28,7 +29,7 @@ def read_months(records: Records) -> None:
     months = months.loc[records.values.index]
     if months.notna().mean() < 0.5:
         message = f'"{column}" gives no month for most fish'
-        if given or "date" in records.options:
+        if given not in ("", NO_COLUMN):
             raise InputError(Problem("--month", f"{message}; expected months or dates."))
         records.account.notes.append(f"{message}, so it was not used.")
         return

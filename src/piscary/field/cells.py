@@ -4,6 +4,7 @@ import calendar
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 MISSING = frozenset(
@@ -15,7 +16,7 @@ LARGEST_NUMBER = 1e15
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' \u00a0\u202f\u2009’])\d{3}(\1\d{3})*([.,]\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*([.,]\d+)?")
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([a-zA-Z]+\.?|[\"″])")
 _ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
 _UNITS_IN_ROMAN = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
@@ -24,8 +25,8 @@ _SEASONS = {"spring": 4.5, "summer": 7, "fall": 10, "autumn": 10}
 
 
 def code(text: str) -> str:
-    """A label as it is compared, whatever its case and spacing."""
-    return " ".join(text.casefold().split())
+    """A label as it is compared, whatever its case, spacing and last full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
 
 
 def is_missing(text: str) -> bool:
@@ -51,7 +52,7 @@ def number(text: str, decimal: str = ".") -> float:
     """A number as typed, or NaN. ``decimal`` settles only such numbers as 1,234."""
     if len(text) > 60:
         return math.nan
-    text = text.lstrip("'=").strip('"').replace("−", "-")
+    text = unicodedata.normalize("NFKC", text).lstrip("'=").strip('"').replace("−", "-")
     if (grouped := _GROUPED.fullmatch(text)) and doubtful_mark(text) != decimal:
         text = text.replace(grouped[1], "")
     text = text.replace(",", ".")
@@ -67,7 +68,7 @@ def split_unit(text: str) -> tuple[str, str]:
 
 def age(text: str) -> float:
     """An age written as 3, 3+, III, age-3 or YOY; otherwise NaN."""
-    text = re.sub(r"^age[- _]?|\s*(\+|y|yrs?|years?)$", "", code(text[:60]))
+    text = re.sub(r"^age[- _]?|\s*(\+|yrs?|(?<=\d) ?(y|years?))$", "", code(text[:60]))
     if text in ("yoy", "young of year", "young-of-year"):
         return 0.0
     if text and (roman := _ROMAN.fullmatch(text)):

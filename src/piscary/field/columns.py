@@ -66,11 +66,14 @@ def guess_column(table: DataTable, role: str) -> str | None:
     usable = (
         column
         for column in found
-        if table.cells[column].any() and not (role == "count" and _numbers_rows(table, column))
+        if table.cells[column].any() and (role != "count" or _could_count(table, column))
     )
     return next(usable, None)
 
 
-def _numbers_rows(table: DataTable, column: str) -> bool:
-    """Whether a column called "Number" identifies the fish instead of counting them."""
-    return bool((table.numbers(column).diff() == 1).mean() > 0.6)
+def _could_count(table: DataTable, column: str) -> bool:
+    """Whether a column called "Number" counts fish, and does not identify them."""
+    numbers = table.numbers(column).dropna()
+    is_serial = (numbers.diff() == 1).mean() > 0.6
+    are_tags = len(numbers) > 60 and numbers.nunique() > 0.9 * len(numbers)
+    return not (numbers.empty or is_serial or are_tags)

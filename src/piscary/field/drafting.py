@@ -132,12 +132,11 @@ def _draft(fish: Records, species: str, source: str) -> Draft:
 def _aged_fish(fish: Records, weighed: Records | None) -> Records | None:
     """The aged fish, expanded by a key. Doubtful lengths are dropped from ``fish`` too."""
     aged = biology.recorded(fish, "age") if "age" in fish else fish.part(slice(0))
-    unreadable = aged.values.index[aged.values["age"].isna()] if len(aged) else []
-    checked = aged.values.index.difference(unreadable)
     if len(aged):
+        aged.require("age", zero=True)
+        checked = aged.values.index
         growth.screen(aged)
-    doubtful = checked.difference(aged.values.index)
-    fish.values = fish.values.drop(doubtful)
+        fish.values = fish.values.drop(checked.difference(aged.values.index))
     # A great length is believed if the fish's age or weight bears it out.
     borne_out = aged.values.index.union(weighed.values.index if weighed else [])
     lone = lone_highs(fish["length"], 2) & ~fish.values.index.isin(borne_out)

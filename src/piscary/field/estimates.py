@@ -89,6 +89,12 @@ def need_rows(records: Records, fewest: int, what: str) -> None:
         )
 
 
+def derivatives(function: Callable[[Array], Any], at: Array, step: float = 1e-5) -> Array:
+    """A function's derivative by each element of ``at``, by central differences."""
+    moves = step * np.eye(len(at))
+    return np.array([(function(at + move) - function(at - move)) / (2 * step) for move in moves])
+
+
 def inverse_information(jacobian: Array) -> Array:
     """The inverse of J'J, or NaN if the parameters cannot be told apart."""
     scale = np.linalg.norm(jacobian, axis=0)

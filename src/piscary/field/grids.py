@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from piscary.errors import InputError, Problem
+from piscary.field.cells import doubtful_mark
 from piscary.files import decode, unicode_encoding
 
 LARGEST_FILE = 50_000_000
@@ -24,17 +25,22 @@ MOST_CELLS = 20_000_000
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _SEPARATORS = "\t;|, "
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030"]
+_STRAY_BYTE, _NOT_ASCII = re.compile(r"[\udc80-\udcff]"), re.compile(r"[^\x00-\x7f]")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of trimmed text, from row 1. A workbook's sheet has a name and no separator."""
+    """Rows of trimmed text, from row 1. A workbook's sheet has a name and no separator.
+
+    ``decimal`` is the decimal mark, where the file's form leaves no doubt of it.
+    """
 
     rows: list[list[str]]
     sheet: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()
+    decimal: str = ""
 
 
 def read_grids(content: bytes) -> list[Grid]:
@@ -66,7 +72,10 @@ def _sheets(content: bytes) -> list[Grid]:
             sheet = book.get_sheet_by_name(each.name)
             _check_size(sheet.total_height, sheet.total_width)
             rows = sheet.to_python(skip_empty_area=False)
-            grids.append(Grid([list(map(_as_text, row)) for row in rows], each.name))
+            typed = {cell for row in rows for cell in row if isinstance(cell, str)}
+            decimal = "" if any(map(doubtful_mark, typed)) else "."
+            texts = [list(map(_as_text, row)) for row in rows]
+            grids.append(Grid(texts, each.name, decimal=decimal))
     except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError):
         raise InputError(
             "this is not a workbook that can be read. If it has a password, remove it; "
@@ -102,13 +111,32 @@ def _trimmed(text: str) -> str:
     return text.strip() if text.isascii() else re.sub("[\u200b\u2060\ufeff]", "", text).strip()
 
 
+def _text(content: bytes) -> tuple[str, tuple[str, ...]]:
+    """A file's text, and a note if its encoding was guessed."""
+    if content.count(0) < len(content) / 1000:
+        content = content.replace(b"\0", b"")  # Databases pad text with these.
+    if unicode_encoding(content):
+        return decode(content, ""), ()
+    mixed = content.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(mixed))
+    if len(_NOT_ASCII.findall(mixed)) > 4 * strays:
+        mended = _STRAY_BYTE.sub(
+            lambda match: match[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
+            mixed,
+        )
+        return decode(mended.encode(), ""), (
+            "A few letters are not UTF-8, and were read as cp1252.",
+        )
+    code_page = _code_page(content)
+    note = (
+        f"The file is not in Unicode, and was read as {code_page}. If names look wrong, save it "
+        f"as UTF-8."
+    )
+    return decode(content, "", code_page), (note,)
+
+
 def _delimited(content: bytes) -> Grid:
-    notes: tuple[str, ...] = ()
-    code_page = _CODE_PAGES[0]
-    if unicode_encoding(content) is None:
-        code_page = _code_page(content)
-        notes = (f"The file is not in Unicode, and was read as {code_page}.",)
-    text = decode(content, "", code_page)
+    text, notes = _text(content)
     _check_size(text.count("\n"), 1)
     if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]

@@ -89,7 +89,9 @@ class Records:
     def read(self, role: str, column: str | None = None) -> None:
         """Read a column of numbers, with NaN where there is none."""
         column = self.columns[role] = column or self.need(role)
-        number = functools.partial(cells.number, decimal=self.table.decimal(column))
+        number: Callable[[str], float] = functools.partial(
+            cells.number, decimal=self.table.decimal(column)
+        )
         if role in units.SIZES:
             number = self._with_units(role, number)
         values = self.table.parsed(column, cells.age if role == "age" else number)

@@ -11,6 +11,7 @@ from piscary.field import cells, units
 from piscary.field.capture import read_months
 from piscary.field.records import Records
 from piscary.field.species import common_name
+from piscary.field.table import words
 from piscary.files import PathLike
 
 ROLES = ("species", "length", "weight", "age", "count", "sex", "maturity", "month", "date", "year")
@@ -145,6 +146,11 @@ def read_fish(records: Records) -> str:
             )
         records.values[role] *= units.SIZES[role][records.units[role]]
     own_unit, records.units = records.units["length"], {"length": "mm", "weight": "g"}
+    if {"fl", "fork", "sl", "standard"} & set(words(records.columns["length"])):
+        records.account.warnings.append(
+            f'"{records.columns["length"]}" is used as it stands, but size categories and most '
+            "limits are in total length."
+        )
     typical = records.values["length"].median()
     if not 10 <= typical <= 3000:
         message = f"in {own_unit}, the typical fish is {typical:,.4g} mm long; check the unit."

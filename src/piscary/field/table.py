@@ -56,6 +56,7 @@ class DataTable:
     separator: str = ""
     notes: tuple[str, ...] = ()
     skipped: Mapping[int, str] = field(default_factory=dict)
+    known_decimal: str = ""
 
     @property
     def columns(self) -> list[str]:
@@ -91,13 +92,13 @@ class DataTable:
         """A column's decimal mark. Raises InputError if it matters and cannot be told."""
         texts = [cells.split_unit(text)[0] for text in self.cells[column].unique()]
         doubtful = next((text for text in texts if cells.doubtful_mark(text)), None)
-        if doubtful is None or self.sheet:
-            return "."
+        if doubtful is None or self.known_decimal:
+            return self.known_decimal or "."
         others = (text for each in self.columns for text in self.cells[each].head(2000).unique())
         if mark := cells.decimal_mark(texts) or cells.decimal_mark(others):
             return mark
         mark = cells.doubtful_mark(doubtful)
-        if self.separator == "," or (mark == "." and self.separator != ";"):
+        if self.separator == "," or (mark == "." and self.separator not in (";", "")):
             return "."
         # Among whole numbers in the hundreds, 1,234 can only be in the thousands.
         if any(re.fullmatch(r"[1-9]\d\d", text) for text in texts):
@@ -139,8 +140,7 @@ class DataTable:
 
 
 def _compared(text: str) -> str:
-    label = unicodedata.normalize("NFC", cells.code(text))
-    return re.sub(r"(?<=\d)[.,]0{1,2}$", "", label)
+    return re.sub(r"(?<=\d)[.,]0{1,2}$", "", cells.code(text))
 
 
 def read_table(
@@ -211,6 +211,9 @@ def _heading_place(grid: Grid, expected: set[str]) -> int:
     widths = sorted(map(_filled, top.values()))
     usual = widths[len(widths) // 2]
     wide = {place: row for place, row in top.items() if _filled(row) >= min(usual, 0.6 * usual + 1)}
+    best = max(wide, key=lambda place: _recognised(top[place], expected))
+    if _recognised(top[best], expected) >= 2 and not _has_numbers(top[best]):
+        return best
     candidates = []
     for place, row in wide.items():
         first = next(filter(None, row))
@@ -223,7 +226,7 @@ def _heading_place(grid: Grid, expected: set[str]) -> int:
 
     def merit(place: int) -> tuple[int, int, bool]:
         row = top[place]
-        after_gap = place - 1 not in top and place > 0
+        after_gap = place - 1 not in top and place > 0 and usual == 1
         return _recognised(row, expected), _filled(row), after_gap
 
     place = max(candidates, key=merit, default=next(iter(wide)))
@@ -285,4 +288,6 @@ def _table(grid: Grid, source: str, expected: set[str]) -> DataTable:
         list(kept.values()), pd.Index(list(kept), name="row"), _distinct(headings), dtype=object
     )
     used = [name for name, typed in zip(frame, headings, strict=True) if typed or frame[name].any()]
-    return DataTable(frame[used], source, grid.sheet, grid.separator, grid.notes, skipped)
+    return DataTable(
+        frame[used], source, grid.sheet, grid.separator, grid.notes, skipped, grid.decimal
+    )

@@ -101,7 +101,8 @@ def infer_units(
         possible = [
             unit
             for unit in possible
-            if categories.quality <= largest * SIZES["length"][unit] <= 1.1 * categories.trophy
+            if categories.quality <= largest * SIZES["length"][unit]
+            and lengths.quantile(0.9) * SIZES["length"][unit] <= 1.1 * categories.trophy
         ]
     if len(possible) != 1:
         return known

@@ -13,6 +13,7 @@ from piscary.field.drafts.outline import Outline, figures
 from piscary.field.estimates import Estimate, UnsupportedError
 from piscary.field.fits import maturity, mortality, natural_mortality, weight
 from piscary.field.records import Records
+from piscary.field.units import is_fish_shaped
 from piscary.scenario.prose import counted
 
 _MOST_NATURAL = 0.75
@@ -34,6 +35,8 @@ def draft_weight(outline: Outline, weighed: Records | None) -> tuple[float, floa
     """Returns log10 a and b, for mm and g. Rows that do not suit are dropped from ``weighed``."""
     outline.remarks["weight"] = "log10 grams = log10_a + b × log10 millimetres."
     reason = "the survey has no weights"
+    if weighed is not None and not is_fish_shaped(weighed.values, "mm", "g"):
+        reason, weighed = "the weights do not suit the lengths in these units", None
     if weighed is not None:
         try:
             fitted = weight.fit(weighed)
@@ -165,7 +168,7 @@ def draft_mortality(outline: Outline, aged: Records | None, life: Life) -> tuple
     )
     outline.findings.append(
         f"The split into natural mortality (M = {natural:g}) and fishing (F = {fishing:g}) is "
-        "assumed. What a limit does depends on it more than on anything else here."
+        "assumed. What a limit does depends heavily on it."
     )
     return natural, fishing
 

@@ -38,6 +38,10 @@ def draft_growth(outline: Outline, fish: Records, aged: Records | None) -> Life:
     if aged is not None:
         at_capture = aged.part()
         is_dated = add_time_of_year(at_capture)
+        # The key corrects the lengths within an age. Among ages it would drown out the old fish.
+        by_age = at_capture.values.groupby(np.floor(12 * at_capture["age"]))
+        totals = by_age[["count", "expanded"]].transform("sum")
+        at_capture.values["expanded"] *= totals["count"] / totals["expanded"]
         try:
             curve, fixed = _best_curve(at_capture, longest)
         except UnsupportedError as error:
@@ -117,9 +121,8 @@ def _fitted(
         "give --month."
     )
     outline.remarks["growth"] = (
-        f"Least squares on {aged['count'].sum():,.0f} aged fish of both sexes, each weighted by "
-        f"the "
-        f"fish of its length that it stands for. {timing}"
+        f"Least squares on {aged['count'].sum():,.0f} aged fish of both sexes, weighted for any "
+        f"subsampling by length. {timing}"
     )
     if fixed:
         outline.remarks["growth"] += f" The errors take {listed(fixed)} as known."
@@ -141,8 +144,8 @@ def _fitted(
         "aged fish."
     )
     kind = growth.KIND
-    outline.charts.append(
-        Chart(kind.title, kind.title, f"{kind.caption} {timing}", [growth.panel(aged, curve)])
+    outline.charts.insert(
+        0, Chart(kind.title, kind.title, f"{kind.caption} {timing}", [growth.panel(aged, curve)])
     )
     return Life(curve, ages, float(curve(ages + 1)), True)
 

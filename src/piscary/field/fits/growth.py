@@ -79,7 +79,7 @@ def fit_curve(
     """Weighted least squares, with any ``fixed`` parameters held."""
     fixed = fixed or {}
     ages, place = np.unique(age, return_inverse=True)
-    totals = np.bincount(place, weights)
+    totals = np.bincount(place, weights).astype(float)
     means = np.bincount(place, weights * size) / totals
     if (distinct := len(np.unique(np.floor(ages)))) < 3 - len(fixed):
         raise UnsupportedError(
@@ -96,11 +96,18 @@ def fit_curve(
         return Curve(method, parameters, np.zeros((3, 3)))
 
     root = np.sqrt(totals)
+
+    def residuals(values: Array) -> Array:
+        return np.asarray(root * (curve(values)(ages) - means))
+
+    def jacobian(values: Array) -> Array:
+        return np.asarray(root[:, None] * curve(values).slopes(ages)[:, free])
+
     with np.errstate(all="ignore"):
         solution = least_squares(
-            lambda values: root * (curve(values)(ages) - means),
+            residuals,
             start[free],
-            lambda values: root[:, None] * curve(values).slopes(ages)[:, free],
+            jacobian,
             bounds=(np.array([1e-12, 1e-6, -np.inf])[free], np.inf),
             x_scale="jac",
             ftol=1e-14,

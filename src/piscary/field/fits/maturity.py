@@ -63,12 +63,17 @@ def read_maturity(records: Records) -> None:
     else:
         meanings = {label: _meaning(label) for label in present.values()}
     records.values["maturity"] = labels.map(meanings).astype(float)
-    immature, mature = (
+    young, adult = (
         listed(sorted(label for label in meanings if meanings[label] == value)[:15]) or "nothing"
         for value in (0, 1)
     )
+    if unknown := sorted(label for label in meanings if math.isnan(meanings[label])):
+        records.account.warnings.append(
+            f"The stages {', '.join(unknown[:15])} are not recognised, so those fish are left out. "
+            "To use them, name every immature stage with --immature."
+        )
     records.account.notes.append(
-        f"Counted as immature: {immature}. As mature: {mature}. --immature changes this."
+        f"Counted as immature: {young}. As mature: {adult}. --immature changes this."
     )
 
 
@@ -127,7 +132,7 @@ def fit(records: Records, method: str = "") -> Fitted:
     half, most = (symmetric(*point(percent), unit=unit) for percent in (50, 95))
     errors = np.sqrt(np.diag(covariance))
     steepness = symmetric("slope", slope, errors[1])
-    weak = steepness.lower <= 0 or not x.min() <= half.value <= x.max()
+    weak = not (steepness.lower > 0 and x.min() <= half.value <= x.max())
     return Fitted(
         [half, most, symmetric("intercept", intercept, errors[0]), steepness],
         f"Half are mature at {measure} {f'{half.value:.4g} {unit}'.strip()}, from "

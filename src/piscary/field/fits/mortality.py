@@ -104,8 +104,14 @@ def _catch_at_age(records: Records) -> pd.DataFrame:
 def _first_age(catch: "pd.Series[float]", method: str) -> int:
     """The commonest age past 0, or for Chapman-Robson the next if three ages remain."""
     older = catch.loc[1:] if catch.index[-1] > 0 else catch
-    peak = int(older.idxmax())
-    return peak + int(method == "chapman-robson" and (catch.loc[peak + 1 :] > 0).sum() >= 3)
+    peak = int(older.index[int(older.argmax())])
+    if peak > catch.index[0] and np.count_nonzero(catch[catch.index > peak]) < 2:
+        raise UnsupportedError(
+            f"the catch curve rises until age {peak}, which leaves too few ages to show "
+            f"mortality. {_TRY}"
+        )
+    has_more = np.count_nonzero(catch[catch.index > peak]) >= 3
+    return peak + 1 if method == "chapman-robson" and has_more else peak
 
 
 def estimate(records: Records, method: str) -> Fitted:

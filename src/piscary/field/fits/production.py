@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import approx_fprime, least_squares
+from scipy.optimize import least_squares
 
 from piscary.biology import production
 from piscary.errors import InputError, Problem
@@ -14,11 +14,13 @@ from piscary.field.estimates import (
     Fitted,
     Kind,
     UnsupportedError,
+    derivatives,
     inverse_information,
     positive,
     symmetric,
 )
 from piscary.field.records import Records
+from piscary.field.screening import Mask
 from piscary.models.charts import Axis, Panel, Series
 from piscary.models.protocol import Array
 
@@ -94,7 +96,7 @@ def _years(records: Records) -> Array:
     return years
 
 
-def _search(series: _Series, free: Array, shape: float) -> tuple[Array, Array, bool]:
+def _search(series: _Series, free: Mask, shape: float) -> tuple[Array, Array, bool]:
     """The best model, the Jacobian of its free parameters, and whether it is at a bound."""
     low = np.array([math.log(0.005), 0.0, math.log(0.02), -0.9])
     high = np.array([math.log(2.5), math.log(2000), math.log(3), 8.0])
@@ -114,9 +116,12 @@ def _search(series: _Series, free: Array, shape: float) -> tuple[Array, Array, b
         whole[free] = values
         return np.asarray(whole)
 
+    def residuals(values: Array) -> Array:
+        return series.residuals(model(values))
+
     solutions = [
         least_squares(
-            lambda values: series.residuals(model(values)),
+            residuals,
             start[free],
             bounds=(low[free], high[free]),
             ftol=1e-12,
@@ -148,8 +153,8 @@ def fit(records: Records, method: str) -> Fitted:
         )
 
     def from_log(name: str, logarithm: Callable[[Array], float], unit: str = "") -> Estimate:
-        gradient = np.asarray(approx_fprime(model, logarithm, 1e-7))[free]
-        relative = math.sqrt(max(gradient @ covariance @ gradient, 0))
+        slopes = derivatives(logarithm, model)[free]
+        relative = math.sqrt(max(slopes @ covariance @ slopes, 0))
         return positive(name, math.exp(logarithm(model)), relative, freedom, unit)
 
     def log_q(at: Array) -> float:

@@ -18,6 +18,10 @@ def _recovery_roles(records: Records) -> list[str]:
     return [role for role in records.columns if role.startswith("recoveries")]
 
 
+def _year_of(heading: str) -> int:
+    return int(match[0]) if (match := re.search(r"\d{1,4}", heading)) else 0
+
+
 def read(records: Records) -> None:
     records.read("tagged")
     if records.find("year"):
@@ -30,6 +34,7 @@ def read(records: Records) -> None:
         columns = [
             each for each in others if re.search(r"\d", each) and not each.startswith("column")
         ]
+        columns.sort(key=_year_of)
     if len(columns) < 2:
         message = "expected a column for each year of recovery, with the year in its heading."
         raise InputError(Problem("--recoveries", message))
@@ -72,6 +77,12 @@ def fit(records: Records, method: str) -> Fitted:
     years = records["year"] if has_years else np.arange(1.0, len(records) + 1)
     if (np.diff(years) != 1).any():
         raise UnsupportedError("this model needs one release every year, with no gap or repeat.")
+    first = _year_of(records.columns["recoveries 1"])
+    if min(first, years[0]) > 1000 and first != years[0]:
+        raise UnsupportedError(
+            f"recoveries begin in {first} and releases in {years[0]:g}; expected the same year. "
+            "Name the columns with --recoveries."
+        )
     matrix, tagged = _matrix(records), records["tagged"]
     returned, in_year = matrix.sum(axis=1), matrix.sum(axis=0)[: len(tagged)]
     at_large = np.cumsum(returned) - np.cumsum(in_year) + in_year

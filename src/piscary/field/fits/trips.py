@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import approx_fprime, minimize, minimize_scalar
+from scipy.optimize import minimize, minimize_scalar
 from scipy.stats import nbinom
 
 from piscary.errors import InputError, Problem
@@ -15,6 +15,7 @@ from piscary.field.estimates import (
     Fitted,
     Kind,
     UnsupportedError,
+    derivatives,
     need_rows,
     positive,
     symmetric,
@@ -95,9 +96,8 @@ def fit(records: Records, method: str) -> Fitted:
 
     start = math.log(np.average(kept, weights=trips))
     bounds = [(start - 3, start + 8), (-9, _POISSON)]
-    options = {"xatol": 1e-7, "fatol": 1e-9}
-    logs = minimize(loss, [start, 0], method="Nelder-Mead", bounds=bounds, options=options).x
-    curvature = approx_fprime(logs - 1e-4, lambda at: approx_fprime(at, loss, 1e-4), 1e-4)
+    logs = minimize(loss, [start, 0], method="Nelder-Mead", bounds=bounds, tol=1e-7).x
+    curvature = derivatives(lambda at: derivatives(loss, at, 1e-3), logs, 1e-3)
     if logs[1] > math.log(200):
         covariance = np.diag([1 / curvature[0, 0], 0])
         warnings.append("Harvests vary no more than Poisson counts, so dispersion is just large.")
@@ -143,7 +143,7 @@ def _harvest_lost(tally: pd.DataFrame, bag: int, logs: Array) -> float:
 
 
 def _loss_estimate(tally: pd.DataFrame, bag: int, logs: Array, covariance: Array) -> Estimate:
-    gradient = approx_fprime(logs, lambda at: _harvest_lost(tally, bag, at), 1e-6)
+    gradient = derivatives(lambda at: _harvest_lost(tally, bag, at), logs)
     se = math.sqrt(gradient @ covariance @ gradient)
     lost = symmetric(f"harvest_lost_at_bag_{bag}", _harvest_lost(tally, bag, logs), se)
     return Estimate(lost.name, lost.value, se, max(lost.lower, 0), min(lost.upper, 1))

@@ -54,7 +54,7 @@ def fit(records: Records, method: str = "") -> Fitted:
     log10_a, b = line.coefficients
     if not np.isfinite(line.errors).all():
         raise UnsupportedError("all the fish have one length; weigh fish of several sizes.")
-    if not 0 < b < 10:
+    if not 0.1 < b < 10:
         raise UnsupportedError(
             f"weight does not rise with length as a fish's does (b is {b:.3g}); check the columns."
         )
