@@ -1,0 +1,33 @@
+"""What runs in a worker, here or on a cluster. Run as a program, it serves its standard input."""
+
+import os
+import pickle
+import sys
+
+from piscary.version import __version__
+
+
+def serve(version: str, request: bytes) -> bytes | str:
+    """The outcome of a task, or this worker's version if it is not the one asked for.
+
+    The task comes as bytes so that another version never tries to make sense of it.
+    """
+    if version != __version__:
+        return __version__
+    task, threads = pickle.loads(request)
+    return pickle.dumps(task.run(threads))
+
+
+def _main() -> None:
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as replies:
+        os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Stray output must not spoil a reply.
+        while True:
+            pickle.dump(serve(*pickle.load(sys.stdin.buffer)), replies)
+            replies.flush()
+
+
+if __name__ == "__main__":
+    try:
+        _main()
+    except (EOFError, OSError):  # The batch has ended.
+        sys.exit()
