@@ -18,8 +18,11 @@ def example(
     from piscary.present.tables import Column, Table, table_text
     from piscary.scenario.inputs import DEFAULT_MODEL
     from piscary.scenario.toml import parse
-    from piscary.simulation.examples import example_names, example_text
+    from piscary.simulation.examples import example_names, example_survey, example_text
 
+    if name == "survey":
+        print(example_survey(), end="")
+        return
     if name is not None:
         print(example_text(name), end="")
         return
@@ -31,6 +34,7 @@ def example(
     ]
     print(table_text(Table(columns)))
     print("\nTo start from one: piscary example walleye > my-lake.toml")
+    print("For a synthetic survey to try `piscary new` on: piscary example survey > survey.csv")
 
 
 def check(

@@ -2,7 +2,6 @@
 
 import io
 import math
-import textwrap
 import threading
 import warnings
 from collections.abc import Mapping
@@ -18,6 +17,7 @@ from numpy.typing import ArrayLike
 from piscary.errors import printable
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series, Surface
 from piscary.present.numbers import unit_label
+from piscary.present.tables import wrap
 from piscary.scenario.quantities import shown_unit
 
 # Okabe and Ito's colours, with two of Paul Tol's, which colour-blind readers can tell apart.
@@ -56,7 +56,8 @@ def render(chart: Chart, system: str, form: str, titled: bool = False) -> bytes:
 
 
 def _short(text: str, width: int) -> str:
-    return "\n".join(textwrap.wrap(printable(text), width, max_lines=3, placeholder="..."))
+    lines = wrap(printable(text), width)
+    return "\n".join(lines[:3]) + "..." * (len(lines) > 3)
 
 
 def _figure(chart: Chart, system: str, titled: bool) -> Figure:

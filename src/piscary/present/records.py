@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from piscary.errors import InputError, printable
@@ -41,16 +42,25 @@ def _never_a_formula(value: Any) -> Any:
     )
 
 
+def _field(value: Any) -> str:
+    text = "" if (value := _never_a_formula(value)) is None else str(value)
+    return '"{}"'.format(text.replace('"', '""')) if "," in text or '"' in text else text
+
+
+def _fields(column: "pd.Series[Any]") -> list[str]:
+    # Formatting each distinct value once is several times faster than DataFrame.to_csv.
+    try:
+        codes, distinct = pd.factorize(column)
+    except TypeError:  # Lists and tables cannot be factorised.
+        return [_field(value) for value in column]
+    texts = map(repr if column.dtype.kind == "f" else _field, distinct.tolist())
+    return list(np.array([*texts, ""], dtype=object)[codes])
+
+
 def to_csv(table: pd.DataFrame) -> str:
     """Unrounded CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    safe = table.copy()
-    for name in safe.select_dtypes(exclude=["number", "bool"]):
-        try:
-            codes, uniques = pd.factorize(safe[name], use_na_sentinel=False)
-            safe[name] = pd.Series(map(_never_a_formula, uniques), dtype=object).to_numpy()[codes]
-        except TypeError:  # Lists and tables cannot be factorised.
-            safe[name] = safe[name].map(_never_a_formula)
-    return safe.rename(columns=_never_a_formula).to_csv(index=False, lineterminator="\n")
+    rows = zip(*(_fields(column) for _, column in table.items()), strict=True)
+    return "\n".join(map(",".join, [map(_field, table.columns), *rows])) + "\n"
 
 
 def to_json(table: pd.DataFrame) -> str:

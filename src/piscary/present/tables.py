@@ -1,5 +1,6 @@
 """Tables of rounded text, for a terminal or a page."""
 
+import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ from piscary.errors import printable
 
 WIDTH = 80
 _GAP = 2
-_WIDEST_LABEL = 30
+_WIDEST_LABEL = 32
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,8 @@ def paragraph(text: str, indent: str = "") -> str:
 def table_text(table: Table) -> str:
     """A table in 80 columns. Columns that do not fit go on in a further block."""
     label, *others = table.columns
-    label_width = min(_width(label), _WIDEST_LABEL)
+    room = WIDTH - sum(_width(column) + _GAP for column in others)
+    label_width = min(_width(label), max(room, _WIDEST_LABEL))
     blocks: list[list[tuple[Column, int]]] = [[]]
     for column in others:
         width = min(_width(column), WIDTH - label_width - _GAP)
@@ -79,7 +81,21 @@ def _fold(text: str, width: int) -> list[str]:
     text = printable(text)
     if cell_len(text) <= width:
         return [text]
-    return [piece for line in textwrap.wrap(text, width) for piece in chop_cells(line, width)]
+    return [piece for line in wrap(text, width) for piece in chop_cells(line, width)]
+
+
+def wrap(text: str, width: int) -> list[str]:
+    """Lines broken at spaces or, in a path too long for one line, after a dot."""
+    lines = [""]
+    for word in text.split():
+        pieces = re.split(r"(?<=\.)(?=\D)", word) if len(word) > width else [word]
+        for piece in (f" {pieces[0]}", *pieces[1:]):
+            if lines[-1] and len(lines[-1] + piece) > width:
+                lines.append("")
+            lines[-1] = (lines[-1] + piece).lstrip()
+    return [
+        line[start : start + width] for line in lines for start in range(0, len(line) or 1, width)
+    ]
 
 
 def _row(block: Sequence[tuple[Column, int]], cells: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from piscary.errors import InputError, Problem
 from piscary.scenario.declarations import declared
 from piscary.scenario.section import Section
+from piscary.scenario.toml import DEEPEST_NESTING
 
 Changes = Mapping[str, Any]
 SEXES = ("female", "male")
@@ -81,6 +82,8 @@ def apply_changes(data: Changes, changes: Changes, section: type[Section]) -> di
     ``"none"`` removes a value, and setting one of several exclusive keys removes the others.
     """
     steps = [(path.split("."), value) for path, value in flatten(changes).items()]
+    if any(len(path) > DEEPEST_NESTING for path, _ in steps):
+        raise InputError(f"a path is nested deeper than the limit of {DEEPEST_NESTING}.")
     return _change_table(data, steps, _Shape((section,)), "")
 
 

@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
+from unicodedata import normalize
 
 from pydantic_core import CoreSchema, core_schema
 
@@ -242,7 +243,11 @@ class Choice(Reader):
     options: tuple[str, ...]
 
     def read(self, value: Any) -> str:
-        word = value.strip().lower().replace("_", "-") if isinstance(value, str) else ""
+        word = (
+            normalize("NFKC", value).strip().lower().replace("_", "-")
+            if isinstance(value, str)
+            else ""
+        )
         for option in self.options:
             if option.replace("_", "-") == word:
                 return option

@@ -7,12 +7,13 @@ from typing import Any, ClassVar, Literal, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
-from piscary.errors import InputError, Problem, nearest, suggest
+from piscary.errors import InputError, Problem, suggest
 from piscary.scenario.readers import ConflictError, as_typed
 
 HIDDEN_STEP = "\0"
 """Begins a union's tag, which pydantic puts in an error's path though no user typed it."""
 
+_UNKNOWN = "is not a known key."
 S = TypeVar("S", bound="Section")
 
 
@@ -80,12 +81,6 @@ class Section(BaseModel):
     @classmethod
     def advice_on(cls, unknown: str) -> str:
         """What to tell someone who used a key that this section does not have."""
-        from piscary.scenario.declarations import declarations
-
-        if not nearest(unknown, cls.model_fields, cutoff=0.8):
-            homes = [each.path for each in declarations(cls) if each.path.endswith(f".{unknown}")]
-            if homes:
-                return f'Did you mean "{min(homes, key=len)}"?'
         return suggest(unknown, cls.model_fields)
 
     @model_validator(mode="wrap")
@@ -98,7 +93,7 @@ class Section(BaseModel):
             raise ValueError(f"found {as_typed(data)}; expected a table with keys from: {keys}.")
         fields = cls.__pydantic_fields__
         problems = [
-            Problem(str(key), f"is not a known key. {cls.advice_on(str(key))}")
+            Problem(str(key), f"{_UNKNOWN} {cls.advice_on(str(key))}")
             for key in data
             if key not in fields
         ]
@@ -140,7 +135,26 @@ def read_section(section: type[S], data: Any) -> S:
     try:
         return section.model_validate(data)
     except ValidationError as error:
-        raise InputError(_explain(detail, section) for detail in error.errors()) from None
+        problems = (_explain(detail, section) for detail in error.errors())
+        raise InputError(_point_home(problem, section) for problem in problems) from None
+
+
+def _point_home(problem: Problem, root: type[Section]) -> Problem:
+    """If an unknown key is a known one in the wrong table, say where it goes."""
+    from piscary.scenario.declarations import declarations
+
+    if not problem.message.startswith(_UNKNOWN):
+        return problem
+    typed_in, _, key = problem.key.rpartition(".")
+    homes = [each.path for each in declarations(root) if each.path.split(".")[-1] == key]
+    is_guess = problem.message.startswith((f"{_UNKNOWN} Did you", f"{_UNKNOWN} Choose"))
+    if not homes or not is_guess or (len(homes) > 1 and typed_in):
+        return problem
+    if homes[0] == key:
+        advice = "It belongs at the top of the file, above the first [table]."
+    else:
+        advice = f'Did you mean "{min(homes, key=len)}"?'
+    return Problem(problem.key, f"{_UNKNOWN} {advice}")
 
 
 def within(prefix: str, problems: Iterable[Problem]) -> Iterator[Problem]:

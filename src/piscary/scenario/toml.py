@@ -6,17 +6,20 @@ from collections.abc import Mapping, MutableMapping
 from typing import Any
 
 from piscary.errors import InputError, Problem
+from piscary.files import decode, unicode_encoding
 
 LARGEST_FILE = 1_000_000
 DEEPEST_NESTING = 20
 _STRINGS_AND_COMMENTS = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*""")
+_THOUSANDS = re.compile(r"(?<![\d.,])\d{1,2},\d{3}(?![\d.]|,\d)")
 _TOO_DEEP = f"tables and lists are nested deeper than the limit of {DEEPEST_NESTING}."
 
 # What people type that TOML refuses, as seen in the line with its strings and comment removed.
 _HINTS = (
+    (r"^```", "This marks a block of code in a document; delete the line."),
     (r"[“”‘’„]", 'It has curly quotes, as word processors type; use straight ones (").'),
     (r"[−–—]", "It has a dash that a word processor typed; use a plain minus (-)."),
-    (r"=\s*-?\d+,\d", "Write numbers with no comma: 10000, or 2.5."),
+    (r"=\s*-?\d+,\d|\d,0\d\d", "Write numbers with no comma: 10000, or 2.5."),
     (r"[=,\[]\s*-?\.\d", "Put a 0 before the decimal point: 0.5."),
     (r"=\s*(True|False|TRUE|FALSE|yes|no)\b", "Write true or false, in lower case."),
     (
@@ -29,6 +32,20 @@ _HINTS = (
 )
 
 
+def decode_scenario(content: bytes, source: str) -> str:
+    """A file's text. One that is not Unicode must read as Western European."""
+    text = decode(content, source)
+    # Western words seldom have three accents in a row, or a pair that spells a UTF-8 letter.
+    foreign = (
+        None if unicode_encoding(content) else re.search(r"[^\x00-\x7f]{3}|[ÂÃ][\xa0-\xbf]", text)
+    )
+    if foreign:
+        line = text.count("\n", 0, foreign.start()) + 1
+        message = "has letters in an encoding that cannot be told for sure. Save the file as UTF-8."
+        raise InputError(Problem(f"line {line}", message), source)
+    return text
+
+
 def parse(text: str, source: str = "") -> dict[str, Any]:
     """Read TOML, explaining a syntax error by its line and likely cause."""
     if len(text) > LARGEST_FILE:
@@ -37,11 +54,12 @@ def parse(text: str, source: str = "") -> dict[str, Any]:
     bare = _STRINGS_AND_COMMENTS.sub("''", text)
     if re.search(rf"(?:\.[\w\-' \t]*+){{{DEEPEST_NESTING}}}", bare):
         raise InputError(_TOO_DEEP, source)
-    if split := re.search(r"\[[^\[\]]*?, [^\[\]]*?\b\d{1,3},\d{3}\b|\[\d{1,3},\d{3}, ", bare):
+    for entries in re.finditer(r"\[[^\[\]]*+\]", bare):
         # Valid TOML, but [1,200, 850] is three numbers where the writer meant two.
-        line = bare.count("\n", 0, split.end()) + 1
-        message = "a list has a number like 1,200. Write 1200, or put a space after the comma."
-        raise InputError(Problem(f"line {line}", message), source)
+        if ", " in entries[0] and (split := _THOUSANDS.search(entries[0])):
+            line = bare.count("\n", 0, entries.start() + split.end()) + 1
+            message = "a list has a number like 1,200. Write 1200, or put a space after the comma."
+            raise InputError(Problem(f"line {line}", message), source)
     try:
         data = tomllib.loads(text)
     except RecursionError:
@@ -56,8 +74,10 @@ def check_depth(value: Any, source: str, depth: int = 0) -> None:
     """Refuse data nested beyond any real use."""
     if depth > DEEPEST_NESTING:
         raise InputError(_TOO_DEEP, source)
-    if isinstance(value, Mapping | list | tuple):
-        for inner in value.values() if isinstance(value, Mapping) else value:
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        for inner in value:
             check_depth(inner, source, depth + 1)
 
 
@@ -145,6 +165,14 @@ def _update(
     for key, value in new.items():
         if isinstance(value, Mapping) and isinstance(old.get(key), Mapping):
             _update(table[key], old[key], value, top=False)
+        elif (
+            isinstance(value, list)
+            and isinstance(old.get(key), list)
+            and len(value) == len(old[key])
+        ):
+            for place, (before, now) in enumerate(zip(old[key], value, strict=True)):
+                if before != now:
+                    table[key][place] = _inline(now)
         elif top and isinstance(value, Mapping):
             table[key] = {inner: _inline(item) for inner, item in value.items()}
         elif key not in old or old[key] != value:

@@ -1,9 +1,9 @@
 """Turn what models return into metrics, by replicate and, when asked, by year."""
 
-import threading
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,15 +14,35 @@ from piscary.simulation.plan import Plan, Progress
 
 MOST_VALUES = 400_000_000
 """The most numbers that a result may hold: 3.2 GB."""
+_MOST_WARNINGS = 20
 
 
 @dataclass(frozen=True)
 class Collected:
-    """Each metric as (alternative, population, replicate), and with a last axis of years."""
+    """Each metric as (alternative, population, replicate), and with a last axis of years.
+
+    ``warnings`` are by alternative.
+    """
 
     by_replicate: dict[str, Array]
-    by_year: dict[str, Array]
-    warnings: list[str]
+    by_year: dict[str, Array] | None
+    warnings: list[dict[str, None]]
+
+    def attributed_warnings(self, names: Sequence[str]) -> list[str]:
+        """Each warning once, naming its alternatives unless it is true of all."""
+        warned: dict[str, list[str]] = {}
+        for name, warnings in zip(names, self.warnings, strict=True):
+            for warning in warnings:
+                warned.setdefault(warning, []).append(name)
+        return [
+            warning if len(where) == len(names) else f"Under {_some(where)}: {warning}"
+            for warning, where in list(warned.items())[:_MOST_WARNINGS]
+        ]
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
+    return ", ".join(f'"{name}"' for name in names[:3]) + more
 
 
 def size(plan: Plan, by_year: bool) -> int:
@@ -33,85 +53,120 @@ def size(plan: Plan, by_year: bool) -> int:
     return cells * years * len(scenario.model.metrics)
 
 
-def collect(plan: Plan, by_year: bool, progress: Progress | None = None) -> Collected:
-    """Run a plan."""
+def collect(
+    plan: Plan,
+    by_year: bool,
+    progress: Progress | None = None,
+    known: tuple[Collected, Mapping[int, int]] | None = None,
+) -> Collected:
+    """Run a plan. ``known`` is earlier work, with where in it some of these alternatives are."""
     if size(plan, by_year) > MOST_VALUES:
         raise InputError(
             f"{plan.size_in_words()} would hold {size(plan, by_year):,} numbers"
             f"{' by year' * by_year}, and the limit is {MOST_VALUES:,}. Ask for fewer of either.",
             plan.scenario.source,
         )
-    store = _Store(plan, by_year)
-    warned: dict[str, dict[int, None]] = {}
-    for index, warnings in plan.each(store.add, progress):
-        for warning in warnings:
-            warned.setdefault(warning, {})[index] = None
-    names = list(plan.scenario.alternatives)
-    order = [metric.name for metric in plan.scenario.model.metrics]
-    return Collected(
-        {name: store.by_replicate[name] for name in order if name in store.by_replicate},
-        {name: store.by_year[name] for name in order if name in store.by_year},
-        [_attributed(warning, sorted(where), names) for warning, where in warned.items()][:20],
-    )
+    store, count = _Store(plan, by_year), len(plan.scenario.alternatives)
+    warnings: list[dict[str, None]] = [{} for _ in range(count)]
+    earlier, places = known or (None, {})
+    for index, place in places.items():
+        assert earlier
+        store.copy(index, earlier, place)
+        warnings[index] = earlier.warnings[place]
+    wanted = [index for index in range(count) if index not in places]
+    for index, found in plan.each(store.add, progress, wanted):
+        warnings[index].update(dict.fromkeys(found))
+    return Collected(*store.finish(), warnings)
 
 
-def _attributed(warning: str, where: Sequence[int], names: Sequence[str]) -> str:
-    if len(where) == len(names):
-        return warning
-    listed = ", ".join(f'"{names[index]}"' for index in where[:3])
-    more = f" and {len(where) - 3:,} more" if len(where) > 3 else ""
-    return f"Under {listed}{more}: {warning}"
-
-
-def ratio(above: Any, below: Any, scale: float = 1.0) -> Array:
+def ratio(above: Any, below: Any, scale: Any = 1.0) -> Array:
     """``scale × above / below``; NaN where there is nothing to divide by."""
     return np.asarray(scale * above / np.where(below > 1e-200, below, np.nan))
 
 
+class _Recipe(NamedTuple):
+    """How all the metrics that some arrays allow are made from them, in a few array operations."""
+
+    metrics: Any
+    above: Any
+    ratios: Any
+    below: Any
+    scales: Array
+    in_any_year: Any
+
+    def apply(self, arrays: Array) -> Array:
+        values: Array = arrays[self.above]
+        scales = self.scales.reshape(-1, *[1] * (arrays.ndim - 1))
+        values[self.ratios] = ratio(values[self.ratios], arrays[self.below], scales)
+        return values
+
+
+@functools.lru_cache(maxsize=256)
+def _recipe(model: type[Model[Any]], sources: tuple[str, ...]) -> _Recipe:
+    made = {place: m for place, m in enumerate(model.metrics) if set(m.sources) <= set(sources)}
+    ratios = [metric for metric in made.values() if metric.ratio]
+    return _Recipe(
+        np.array(list(made), dtype=int),
+        np.array([sources.index(metric.sources[0]) for metric in made.values()], dtype=int),
+        np.flatnonzero([metric.ratio is not None for metric in made.values()]),
+        np.array([sources.index(metric.sources[1]) for metric in ratios], dtype=int),
+        np.array([metric.scale for metric in ratios]),
+        np.flatnonzero([metric.over_years == "any" for metric in made.values()]),
+    )
+
+
 class _Store:
+    """Room for every metric. The system lends no memory to the parts that are never written."""
+
     def __init__(self, plan: Plan, by_year: bool) -> None:
         inputs = plan.scenario.inputs
-        self.by_replicate: dict[str, Array] = {}
-        self.by_year: dict[str, Array] = {}
-        self._keeps_years = by_year
-        self._metrics = plan.scenario.model.metrics
+        self._metrics: Sequence[Metric] = plan.scenario.model.metrics
         self._populations = len(inputs.population_names())
         self._years = len(inputs.year_labels())
         self._span = inputs.summary_span()
-        self._shape = (len(plan.scenario.alternatives), self._populations, plan.replicates)
-        self._lock = threading.Lock()
+        self._filled = np.zeros((len(self._metrics), len(plan.scenario.alternatives)), dtype=bool)
+        self._by_replicate = np.empty((*self._filled.shape, self._populations, plan.replicates))
+        self._by_year = np.empty((*self._by_replicate.shape, self._years)) if by_year else None
 
     def add(self, index: int, model: Model[Any], draws: Stream) -> tuple[int, Sequence[str]]:
         outcome = model.simulate(draws)
-        rows = {name: row for row, name in enumerate(outcome.values)}
-        stacked = np.empty((len(rows), draws.replicates, self._populations, self._years))
+        recipe = _recipe(type(model), tuple(outcome.values))
+        stacked = np.empty((len(outcome.values), draws.replicates, self._populations, self._years))
         for row, values in enumerate(outcome.values.values()):
             stacked[row] = values
         stacked = stacked.swapaxes(1, 2)
-        means = stacked[..., -self._span :].sum(axis=-1) / self._span
-        place = (index, slice(None), slice(draws.first, draws.first + draws.replicates))
-        for metric in self._metrics:
-            if metric.sources[0] not in rows or metric.sources[-1] not in rows:
-                continue
-            if metric.over_years == "any":
-                summary = stacked[rows[metric.name]].max(axis=-1)
-            else:
-                summary = _value(metric, means, rows)
-            self._array(self.by_replicate, metric, self._shape)[place] = summary
-            if self._keeps_years and metric.over_years != "timeless":
-                years = self._array(self.by_year, metric, (*self._shape, self._years))
-                years[place] = _value(metric, stacked, rows)
+        summary = recipe.apply(stacked[..., -self._span :].sum(axis=-1) / self._span)
+        for row in recipe.in_any_year:
+            summary[row] = stacked[recipe.above[row]].max(axis=-1)
+        place = (
+            recipe.metrics,
+            index,
+            slice(None),
+            slice(draws.first, draws.first + draws.replicates),
+        )
+        self._by_replicate[place] = summary
+        if self._by_year is not None:
+            self._by_year[place] = recipe.apply(stacked) if self._years > 1 else summary[..., None]
+        self._filled[recipe.metrics, index] = True
         return index, outcome.warnings
 
-    def _array(self, arrays: dict[str, Array], metric: Metric, shape: tuple[int, ...]) -> Array:
-        if metric.name not in arrays:
-            with self._lock:
-                if metric.name not in arrays:
-                    arrays[metric.name] = np.full(shape, np.nan)
-        return arrays[metric.name]
+    def copy(self, index: int, earlier: Collected, place: int) -> None:
+        for row, metric in enumerate(self._metrics):
+            values = earlier.by_replicate.get(metric.name)
+            if values is None:
+                continue
+            self._filled[row, index] = not np.isnan(values[place]).all() or metric.ratio is not None
+            self._by_replicate[row, index] = values[place]
+            if self._by_year is not None and earlier.by_year and metric.name in earlier.by_year:
+                self._by_year[row, index] = earlier.by_year[metric.name][place]
 
-
-def _value(metric: Metric, arrays: Array, rows: Mapping[str, int]) -> Any:
-    if metric.ratio:
-        return ratio(arrays[rows[metric.ratio[0]]], arrays[rows[metric.ratio[1]]], metric.scale)
-    return arrays[rows[metric.name]]
+    def finish(self) -> tuple[dict[str, Array], dict[str, Array] | None]:
+        by_replicate, by_year = {}, {}
+        for row in np.flatnonzero(self._filled.any(axis=1)):
+            metric = self._metrics[row]
+            by_replicate[metric.name] = self._by_replicate[row]
+            self._by_replicate[row, ~self._filled[row]] = np.nan
+            if self._by_year is not None and metric.over_years != "timeless":
+                by_year[metric.name] = self._by_year[row]
+                self._by_year[row, ~self._filled[row]] = np.nan
+        return by_replicate, None if self._by_year is None else by_year

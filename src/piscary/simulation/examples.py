@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from importlib import resources
+from importlib.resources.abc import Traversable
 
 from piscary.errors import InputError, suggest
 from piscary.scenario.readers import as_typed
 from piscary.simulation.scenario import Scenario, loads
 
 
+def _folder() -> Traversable:
+    return resources.files("piscary") / "examples"
+
+
 def example_names() -> Sequence[str]:
     """The names of the scenarios that ship with Piscary."""
-    files = (resources.files("piscary") / "examples").iterdir()
+    files = _folder().iterdir()
     return sorted(file.name.removesuffix(".toml") for file in files if file.name.endswith(".toml"))
 
 
@@ -20,9 +25,14 @@ def example_text(name: str) -> str:
         raise InputError(
             f"there is no example named {as_typed(name)}. {suggest(name, example_names())}"
         )
-    return (resources.files("piscary") / "examples" / f"{name}.toml").read_text(encoding="utf-8")
+    return (_folder() / f"{name}.toml").read_text(encoding="utf-8")
 
 
 def example(name: str) -> Scenario:
     """One of the scenarios that ship with Piscary."""
     return loads(example_text(name), name)
+
+
+def example_survey() -> str:
+    """A synthetic netting survey, as CSV."""
+    return (_folder() / "survey.csv").read_text(encoding="utf-8")

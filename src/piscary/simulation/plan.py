@@ -3,7 +3,7 @@
 import functools
 import math
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -115,12 +115,13 @@ class Plan:
     @functools.cached_property
     def models(self) -> dict[str, Model[Any]]:
         """Each alternative's model, with uncertain inputs at the scenario's own values."""
-        return self._build({})
+        return self._build({}, self._names)
 
-    def _build(self, drawn: Changes) -> dict[str, Model[Any]]:
+    def _build(self, drawn: Changes, names: Iterable[str]) -> dict[str, Model[Any]]:
         scenario = self.scenario
         models: dict[str, Model[Any]] = {}
-        for name, alternative in scenario.alternatives.items():
+        for name in dict.fromkeys([BASELINE, *names]):
+            alternative = scenario.alternatives[name]
             timeline = alternative.timeline
             try:
                 if drawn:
@@ -129,6 +130,24 @@ class Plan:
             except InputError as error:
                 raise self._located(error, name, drawn) from None
         return models
+
+    def places_in(self, earlier: "Plan") -> dict[int, int]:
+        """Where an earlier plan has those of these alternatives that give the same numbers."""
+        same_draws = self.drawn.keys() == earlier.drawn.keys() and all(
+            np.array_equal(values, earlier.drawn[path]) for path, values in self.drawn.items()
+        )
+        settings = [(plan.replicates, plan.seed, plan.random) for plan in (self, earlier)]
+        if (
+            not same_draws
+            or settings[0] != settings[1]
+            or not self.scenario.has_baseline_of(earlier.scenario)
+        ):
+            return {}
+        before = [each.changes for each in earlier.scenario.alternatives.values()]
+        now = (each.changes for each in self.scenario.alternatives.values())
+        return {
+            index: before.index(changes) for index, changes in enumerate(now) if changes in before
+        }
 
     def _located(self, error: InputError, name: str, drawn: Changes) -> InputError:
         problems = list(error.problems)
@@ -139,9 +158,11 @@ class Plan:
             problems.append(Problem("uncertain", f"the above came of drawing {values}. Narrow it."))
         return InputError(problems, self.scenario.source)
 
-    def each(self, job: Job[T], progress: Progress | None = None) -> Iterator[T]:
-        """Do ``job`` for all replicates of all alternatives, giving results in a fixed order."""
-        tasks = list(self._tasks())
+    def each(
+        self, job: Job[T], progress: Progress | None = None, only: Sequence[int] | None = None
+    ) -> Iterator[T]:
+        """Do ``job`` for all replicates of all alternatives, or ``only`` some, in a fixed order."""
+        tasks = list(self._tasks(range(len(self._names)) if only is None else only))
         if not self.drawn:
             _ = self.models  # Built before the threads start, so that it is built once.
         pool = ThreadPoolExecutor(self.threads)
@@ -154,8 +175,8 @@ class Plan:
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def _tasks(self) -> Iterator[tuple[range, range]]:
-        inputs, count = self.scenario.inputs, len(self.scenario.alternatives)
+    def _tasks(self, indexes: Sequence[int]) -> Iterator[tuple[Sequence[int], range]]:
+        inputs, count = self.scenario.inputs, max(len(indexes), 1)
         size = math.ceil(_TASK_WORK / self._work_per_replicate / (count if self.drawn else 1))
         cells = len(inputs.year_labels()) * len(inputs.population_names())
         size = min(size, max(1, _MOST_CELLS_IN_A_TASK // cells), self.replicates)
@@ -164,18 +185,20 @@ class Plan:
         together = count if self.drawn else together
         for first in range(0, self.replicates, size):
             replicates = range(first, min(first + size, self.replicates))
-            for start in range(0, count, together):
-                yield range(start, min(start + together, count)), replicates
+            for start in range(0, len(indexes), together):
+                yield indexes[start : start + together], replicates
 
     @functools.cached_property
     def _names(self) -> Sequence[str]:
         return list(self.scenario.alternatives)
 
-    def _do(self, job: Job[T], alternatives: range, replicates: range) -> list[T]:
+    def _do(self, job: Job[T], alternatives: Sequence[int], replicates: range) -> list[T]:
         results = []
         for part in [range(r, r + 1) for r in replicates] if self.drawn else [replicates]:
             drawn = {path: float(values[part.start]) for path, values in self.drawn.items()}
-            models = self._build(drawn) if drawn else self.models
+            models = (
+                self._build(drawn, (self._names[i] for i in alternatives)) if drawn else self.models
+            )
             draws = Stream(self.seed, part.start, len(part), self.random)
             for index in alternatives:
                 try:

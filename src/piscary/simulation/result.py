@@ -10,7 +10,7 @@ import pandas as pd
 
 from piscary.errors import InputError, suggest
 from piscary.models.charts import Chart
-from piscary.models.protocol import Array, Metric
+from piscary.models.protocol import Array, Metric, Model
 from piscary.simulation import statistics
 from piscary.simulation.collect import collect, ratio, size
 from piscary.simulation.draws import Stream
@@ -36,14 +36,21 @@ class Result(Presentable):
     view = "run"
 
     def __init__(
-        self, plan: Plan, progress: Progress | None = None, keep_years: bool | None = None
+        self,
+        plan: Plan,
+        progress: Progress | None = None,
+        keep_years: bool | None = None,
+        reuse: "Result | None" = None,
     ) -> None:
+        """Use ``run``. Whatever ``reuse`` has already simulated is copied from it."""
         if keep_years is None:
             keep_years = size(plan, by_year=True) <= _YEARS_KEPT_UP_TO
-        collected = collect(plan, keep_years, progress)
+        known = None
+        if reuse and (reuse._collected.by_year is not None or not keep_years):
+            known = reuse._collected, plan.places_in(reuse._plan)
         self._plan = plan
-        self._by_replicate = collected.by_replicate
-        self._kept_years = collected.by_year if keep_years else None
+        self._collected = collect(plan, keep_years, progress, known)
+        self._by_replicate = self._collected.by_replicate
         self.scenario = plan.scenario
         self.seed = plan.seed
         self.replicates = plan.replicates
@@ -51,7 +58,10 @@ class Result(Presentable):
         self.version = __version__
         self.alternatives = tuple(plan.scenario.alternatives)
         self.populations = plan.scenario.inputs.population_names()
-        self.warnings = (*plan.scenario.warnings, *collected.warnings)
+        self.warnings = (
+            *plan.scenario.warnings,
+            *self._collected.attributed_warnings(self.alternatives),
+        )
         self.metrics: dict[str, Metric] = {
             metric.name: metric
             for metric in plan.scenario.model.metrics
@@ -66,9 +76,9 @@ class Result(Presentable):
 
     def yearly_values(self) -> Mapping[str, Array]:
         """Each metric that has years, as (alternative, population, replicate, year)."""
-        if self._kept_years is None:
-            self._kept_years = collect(self._plan, by_year=True).by_year
-        return self._kept_years
+        if self._collected.by_year is None:
+            self._collected = collect(self._plan, by_year=True)
+        return self._collected.by_year or {}
 
     def summary(self) -> pd.DataFrame:
         """A row for each alternative, population and metric, in metric units."""
@@ -104,28 +114,31 @@ class Result(Presentable):
                 f'ages cannot be split by "{unknown[0]}". {suggest(unknown[0], _SPLITS)}'
             )
         split = [name for name in _SPLITS if name in by]
-        totals: dict[int, Any] = {}
-        for index, part in self._plan.each(
-            lambda index, model, draws: (index, model.by_age(draws, split) * draws.replicates)
-        ):
+        dimensions = ["population", "age", *split]
+
+        def job(index: int, model: Model[Any], draws: Stream) -> tuple[int, pd.DataFrame]:
+            share = draws.replicates / self.replicates
+            return index, model.by_age(draws, split).to_dataframe(dimensions) * share
+
+        totals: dict[int, pd.DataFrame] = {}
+        for index, part in self._plan.each(job):
             totals[index] = totals[index] + part if index in totals else part
-        tables = []
-        for index, total in sorted(totals.items()):
-            means = (total / self.replicates).to_dataframe(["population", "age", *split])
-            wide = pd.DataFrame(
-                {
-                    m.name: ratio(means[m.ratio[0]], means[m.ratio[1]], m.scale)
-                    if m.ratio
-                    else means[m.name]
-                    for m in self.scenario.model.age_metrics
-                    if set(m.sources) <= set(means)
-                },
-                index=means.index,
-            ).rename_axis(columns="metric")
-            table = pd.Series(wide.stack(future_stack=True), name="mean").dropna().reset_index()
-            table.insert(0, "alternative", self.alternatives[index])
-            tables.append(table)
-        return pd.concat(tables, ignore_index=True)
+        tables = {
+            self.alternatives[index]: self._age_rows(each) for index, each in sorted(totals.items())
+        }
+        return pd.concat(tables, names=["alternative"]).reset_index()
+
+    def _age_rows(self, means: pd.DataFrame) -> "pd.Series[float]":
+        arrays = {name: means[name].to_numpy() for name in means.columns}
+        metrics = [m for m in self.scenario.model.age_metrics if set(m.sources) <= set(arrays)]
+        columns = {
+            m.name: ratio(arrays[m.ratio[0]], arrays[m.ratio[1]], m.scale)
+            if m.ratio
+            else arrays[m.name]
+            for m in metrics
+        }
+        wide = pd.DataFrame(columns, index=means.index).rename_axis(columns="metric")
+        return pd.Series(wide.stack(future_stack=True), name="mean").dropna()
 
     def _tidy(
         self,
@@ -197,7 +210,8 @@ class Result(Presentable):
         changes = {name: self.scenario.alternatives[name].changes for name in others}
         scenario = self.scenario.with_alternatives(changes)
         count = min(self.replicates, most_replicates)
-        return Result(replace(self._plan, scenario=scenario, replicates=count), keep_years=True)
+        plan = replace(self._plan, scenario=scenario, replicates=count)
+        return Result(plan, keep_years=True, reuse=self)
 
 
 def run(

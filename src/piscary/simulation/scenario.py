@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from piscary.errors import InputError, Problem, printable
-from piscary.files import PathLike, decode, read_bytes, write_whole
+from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Model
 from piscary.scenario import toml
@@ -157,6 +157,10 @@ class Scenario:
         """The baseline's numbers by path, leaving out the settings of the run."""
         return {each.path: each for each in parameters(self.inputs) if each.path not in RUN_KEYS}
 
+    def has_baseline_of(self, other: "Scenario") -> bool:
+        """Whether two scenarios differ in nothing but their alternatives."""
+        return self._data | {"alternatives": None} == other._data | {"alternatives": None}
+
     def to_dict(self) -> dict[str, Any]:
         """What the scenario's file holds, as nested dictionaries."""
         return copy.deepcopy(self._data)
@@ -260,7 +264,7 @@ def _check_comparable(inputs: Inputs, baseline: Inputs) -> None:
 
 def loads(text: str | bytes, source: str = "") -> Scenario:
     """Read a scenario from TOML text, or from the bytes of a file."""
-    text = decode(text, source) if isinstance(text, bytes) else text
+    text = toml.decode_scenario(text, source) if isinstance(text, bytes) else text
     return Scenario(toml.parse(text, source), source, text)
 
 

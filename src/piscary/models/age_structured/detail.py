@@ -9,6 +9,7 @@ from piscary.models.age_structured.assemble import Shape
 from piscary.models.age_structured.inputs import Lake
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.layout import Records
+from piscary.models.protocol import Array
 from piscary.scenario.paths import SEXES
 from piscary.scenario.timeline import Timeline
 
@@ -32,44 +33,56 @@ def empty(
 
 
 def by_age(
-    timeline: Timeline[Lake], shapes: Sequence[Shape], detail: layout.Detail, split: Sequence[str]
+    timeline: Timeline[Lake],
+    shapes: Sequence[Shape],
+    detail: layout.Detail,
+    split: Sequence[str],
+    replicates: int,
 ) -> "xr.Dataset":
-    """Sums over replicates, by population, age and the dimensions in ``split``."""
+    """Means over replicates, by population, age and the dimensions in ``split``."""
     import xarray as xr
 
-    inputs, parts = timeline.inputs, []
+    inputs = timeline.inputs
+    labels = {
+        "year": list(inputs.year_labels()),
+        "period": list(range(1, detail.by_cohort.shape[2] + 1)),
+        "sex": list(SEXES),
+        "age": list(range(1, max(shape.ages for shape in shapes) + 1)),
+    }
+    kept = {name: each for name, each in labels.items() if name in (*split, "age")}
+    arrays: dict[str, Array] = {}
     for index, (population, shape) in enumerate(zip(inputs.stocks().values(), shapes, strict=True)):
         records = detail.by_cohort[index, :, : len(inputs.periods_of(population)), : shape.cohorts]
-        part = _labelled(records, shape)
-        if "year" not in split:
-            part = part.isel(year=slice(detail.first_year, None)).mean("year")
-        if "period" not in split:
-            present = part[list(_PRESENT)].isel(period=0, drop=True)
-            part = part[list(_FLOWS)].sum("period").merge(present)
-        if "sex" not in split:
-            by_sex, part = part, part.sum("sex")
-            for sex in SEXES if shape.sexes == 2 else ():
-                part[f"{sex}s"] = by_sex["number"].sel(sex=sex, drop=True)
-                part[f"{sex}_length"] = by_sex["length"].sel(sex=sex, drop=True)
-        part["at_risk"] = part["number"] + part["entered"]
-        part["all_ages"] = part["number"].sum("age").broadcast_like(part["number"])
-        has_losses = any(
-            list(each.stocks().values())[index].losses.adults for each in timeline.phases
-        )
-        parts.append(part if has_losses else part.drop_vars("other_deaths"))
-    joined = xr.concat(parts, "population", join="outer", data_vars="all")
-    return joined.assign_coords(population=list(inputs.population_names()))
+        sums = _sums(records, shape, split, detail.first_year)
+        if not any(list(each.stocks().values())[index].losses.adults for each in timeline.phases):
+            del sums["other_deaths"]
+        for name, values in sums.items():
+            padded = arrays.setdefault(
+                name, np.full((len(shapes), *map(len, kept.values())), np.nan)
+            )
+            padded[index, *map(slice, values.shape)] = values / replicates
+    coordinates = {"population": list(inputs.population_names()), **kept}
+    return xr.Dataset(
+        {name: (list(coordinates), each) for name, each in arrays.items()}, coordinates
+    )
 
 
-def _labelled(records: Records, shape: Shape) -> "xr.Dataset":
-    import xarray as xr
-
-    years, periods, _ = records.shape
-    arrays = {}
+def _sums(
+    records: Records, shape: Shape, split: Sequence[str], first_year: int
+) -> dict[str, Array]:
+    """One population's arrays, with age as the last axis."""
+    sums = {}
     for name in (*_PRESENT, *_FLOWS):
-        values = records[name].reshape(years, periods, *shape[:3]).sum(axis=2)
-        both_sexes = np.broadcast_to(values * shape.sexes / 2, (years, periods, 2, shape.ages))
-        arrays[name] = ("year", "period", "sex", "age"), both_sexes
-    counts = {"year": years, "period": periods, "age": shape.ages}
-    labels = {name: np.arange(1, count + 1) for name, count in counts.items()}
-    return xr.Dataset(arrays, {**labels, "sex": list(SEXES)})
+        values = records[name].reshape(*records.shape[:2], *shape[:3]).sum(axis=2)
+        values = np.repeat(values, 2 // shape.sexes, axis=2) * shape.sexes / 2
+        if "period" not in split:
+            values = values[:, 0] if name in _PRESENT else values.sum(axis=1)
+        sums[name] = values if "year" in split else values[first_year:].mean(axis=0)
+    if "sex" not in split:
+        by_sex, sums = sums, {name: values.sum(axis=-2) for name, values in sums.items()}
+        for place, sex in enumerate(SEXES if shape.sexes == 2 else ()):
+            sums[f"{sex}s"] = by_sex["number"][..., place, :]
+            sums[f"{sex}_length"] = by_sex["length"][..., place, :]
+    sums["at_risk"] = sums["number"] + sums["entered"]
+    sums["all_ages"] = sums["number"].sum(axis=-1, keepdims=True) * np.ones(shape.ages)
+    return sums

@@ -1,12 +1,12 @@
 """The age-structured model's scenario: one population at the top level, or several by name."""
 
-import itertools
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
 from piscary.biology.size_categories import SizeCategories, nearest_species, size_categories
 from piscary.errors import Problem, suggest
 from piscary.models.age_structured.groups import group_count
+from piscary.models.sections.categories import Categories
 from piscary.models.sections.fishing import Fishing, Regulation
 from piscary.models.sections.growth import Growth, Weight
 from piscary.models.sections.influences import Influenced, Series
@@ -23,7 +23,6 @@ from piscary.scenario.readers import (
     Flag,
     ListOf,
     Number,
-    PositiveLength,
     Share,
     Text,
 )
@@ -35,19 +34,6 @@ _DATABLE = (
     *("stocking", "losses"),
     *(f"growth.{key}" for key in Growth.model_fields if key != "length_cv"),
 )
-
-
-class Categories(Section):
-    stock: PositiveLength = required("The least length of a stock-size fish.")
-    quality: PositiveLength = required("The least length of a quality fish.")
-    preferred: PositiveLength = required("The least length of a preferred fish.")
-    memorable: PositiveLength = required("The least length of a memorable fish.")
-    trophy: PositiveLength = required("The least length of a trophy fish.")
-
-    def problems(self) -> Iterator[Problem]:
-        for (lower, least), (name, length) in itertools.pairwise(self):
-            if length <= least:
-                yield Problem(name, f"found {length:g} mm; expected more than {lower}.")
 
 
 class Thresholds(Section):

@@ -124,8 +124,8 @@ class AgeStructured(Model[Lake]):
         return wanted
 
     def by_age(self, draws: Draws, split: Sequence[str]) -> "xr.Dataset":
-        return (
-            detail.by_age(self.timeline, self.shapes, self.detail(draws), split) / draws.replicates
+        return detail.by_age(
+            self.timeline, self.shapes, self.detail(draws), split, draws.replicates
         )
 
     def describe(self) -> list[str]:

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from piscary.biology.mortality import instantaneous_rate
-from piscary.models.age_structured.catch_rate import Exposure, rate_behind
 from piscary.models.age_structured.inputs import Population
+from piscary.models.catch_rate import Exposure, rate_behind
 from piscary.models.protocol import Array
 from piscary.models.sections.periods import Periods
 from piscary.scenario.rates import for_sex, padded, period_values

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from piscary.biology.size_categories import nearest_species, size_categories
 from piscary.errors import Problem
-from piscary.models.age_structured.inputs import Categories, OnePopulation, SeveralPopulations
+from piscary.models.age_structured.inputs import OnePopulation, SeveralPopulations
 from piscary.models.per_recruit.sections import (
     NOT_HERE,
     CohortFishing,
@@ -13,6 +13,7 @@ from piscary.models.per_recruit.sections import (
     CohortMortality,
     CohortRegulation,
 )
+from piscary.models.sections.categories import Categories
 from piscary.models.sections.growth import Weight
 from piscary.models.sections.reproduction import Age, Spawning
 from piscary.scenario.inputs import UNNAMED_POPULATION, Inputs

@@ -9,11 +9,11 @@ import numpy as np
 from piscary.biology.mortality import instantaneous_rate, mean_survival
 from piscary.biology.size_categories import size_categories
 from piscary.errors import InputError, Problem
-from piscary.models.age_structured.catch_rate import Exposure, rate_behind
-from piscary.models.age_structured.inputs import Categories
+from piscary.models.catch_rate import Exposure, rate_behind
 from piscary.models.per_recruit.fishery import Anglers, Fishery, Pattern
 from piscary.models.per_recruit.inputs import USUAL_SPR, PerRecruitInputs
 from piscary.models.per_recruit.life import Gompertz, LengthTable, Life, VonBertalanffy
+from piscary.models.sections.categories import Categories
 from piscary.scenario.rates import for_sex, padded
 
 Rows = list[list[float]]
