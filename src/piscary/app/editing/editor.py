@@ -1,0 +1,218 @@
+"""A scenario while it is being edited, when it may for a time make no sense."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from piscary.app.editing import entries, labels, provenance
+from piscary.app.editing.catalogue import DATED, within
+from piscary.app.editing.form import Form
+from piscary.app.editing.sheet import Sheet, Variant, nested
+from piscary.app.limits import check_alternatives
+from piscary.errors import InputError, Problem, printable
+from piscary.scenario.paths import flatten, lookup
+from piscary.scenario.readers import as_typed
+from piscary.scenario.uncertain import without_uncertainty
+from piscary.simulation.scenario import BASELINE, Scenario
+
+_LONGEST_NAME = 80
+
+
+class Editor:
+    """``scenario`` is the last state of the sheets that made sense."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = self._opened = scenario
+        self._text = scenario.to_toml()
+        self._file = scenario, self._text
+        self._original = scenario.to_dict()
+        self._sources = provenance.sources(self._text)
+        self._shelf: dict[str, Any] = {}
+        self._keys = map(str, itertools.count(1))
+        data = {key: value for key, value in self._original.items() if key != "alternatives"}
+        if data.get(DATED):
+            data[DATED] = {name: nested(table) for name, table in data[DATED].items()}
+        self.baseline = Sheet(BASELINE, type(scenario.inputs), data)
+        self.variants = [
+            Variant(next(self._keys), name, table, self.baseline)
+            for name, table in zip(
+                list(scenario.alternatives)[1:],
+                self._original.get("alternatives", {}).values(),
+                strict=True,
+            )
+        ]
+        self.uncertain = {each.path: each for each in scenario.uncertain}
+
+    @property
+    def units(self) -> str:
+        return "us" if str(self.baseline.value("units")).lower() == "us" else "metric"
+
+    def sheet(self, key: str) -> Sheet:
+        return next((each for each in self.variants if each.key == key), self.baseline)
+
+    def faults(self) -> Iterator[tuple[Sheet, Problem]]:
+        """Everything that must be mended, with where it is in words."""
+        for sheet in (self.baseline, *self.variants):
+            for each in sheet.problems:
+                name = [sheet.name] if isinstance(sheet, Variant) else []
+                where = " › ".join(filter(None, [*name, labels.full_label(each.key)]))
+                yield sheet, replace(each, key=where)
+
+    def finished(self) -> Scenario:
+        """The scenario as it will be saved, or an InputError if an entry is still wrong."""
+        if any(self.faults()):
+            raise InputError("first mend the entries that are listed here.")
+        return Scenario(self.scenario.to_dict(), self.scenario.source, self.text())
+
+    def text(self) -> str:
+        """The scenario's file, with the comments that it came with."""
+        if self._file[0] is not self.scenario:
+            self._file = self.scenario, self._written(self.scenario)
+        return self._file[1]
+
+    def _written(self, scenario: Scenario) -> str:
+        old, new = list(self._opened.alternatives)[1:], list(scenario.alternatives)[1:]
+        text = self._text
+        if old != new[: len(old)]:
+            # A table cannot be put into the middle of a file, so those after it are written anew.
+            same = itertools.takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False))
+            tables = self._original["alternatives"]
+            kept = dict(itertools.islice(tables.items(), len(list(same))))
+            text = self._opened.with_alternatives(kept).to_toml()
+        return provenance.marked(Scenario(scenario.to_dict(), "", text).to_toml(), self._sources)
+
+    def basis(self, path: str) -> tuple[str, str]:
+        """Where the baseline's value came from, in a word and in the file's own comment."""
+        value = self.baseline.value(path)
+        if value is None:
+            return "", ""
+        if value != lookup(self._original, path):
+            return provenance.ENTERED, ""
+        source = self._sources.get(next(iter(flatten({path: value}))))
+        return (source.basis, source.comment) if source else ("", "")
+
+    def enter(self, key: str, path: str, texts: entries.Texts) -> None:
+        """Take what was typed for one key of one sheet."""
+        sheet = self.sheet(key)
+        before = sheet.accepted_texts(path, self.units)
+        sheet.enter(path, texts, self.units)
+        if isinstance(sheet, Variant) and path not in sheet.refused:
+            after = sheet.texts(path, self.units)
+            name = self._summary(sheet) if sheet.unnamed else sheet.name_after(before, after)
+            sheet.name = self._free_name(name, sheet)
+        self.check()
+
+    def choose(self, chosen: list[str], rivals: list[str]) -> None:
+        """Use some keys in place of others, whose values are kept in case the user turns back."""
+        for path in (*rivals, *chosen):
+            self.baseline.declaration(path)
+        for path in rivals:
+            if (value := self.baseline.value(path)) is not None:
+                self._shelf[path] = value
+                self.baseline.put(path, None)
+            self.baseline.forget(path)
+        for path in chosen:
+            self.baseline.opened[path] = None
+            if path in self._shelf:
+                self.baseline.put(path, self._shelf.pop(path))
+        self.check()
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Replace whole values of the baseline."""
+        for path, value in changes.items():
+            self.baseline.put(path, value)
+        self.check()
+
+    def calibrate(self, values: Mapping[str, Any]) -> None:
+        """Take up fitted values. As on the command line, they lose any range of uncertainty."""
+        kept = {each.path for each in self.scenario.with_changes(values).uncertain}
+        lost = [each.path for each in self.scenario.uncertain if each.path not in kept]
+        self.baseline.data = without_uncertainty(self.baseline.data, lost)
+        self.change(values)
+
+    def set_uncertainty(self, path: str, ends: list[Any] | None) -> None:
+        """Give an input a range, or with None make it certain."""
+        before = self.baseline.data
+        self.baseline.data = without_uncertainty(before, [path])
+        if ends:
+            self.baseline.put(f"uncertain.{path}", ends)
+        else:
+            self.uncertain.pop(path, None)
+        self.check()
+        if refused := [p for p in self.baseline.conflicts if p.key == f"uncertain.{path}"]:
+            self.baseline.data = before
+            self.check()
+            raise InputError(Problem(labels.full_label(path), each.message) for each in refused)
+
+    def add(self, name: str = "", table: Mapping[str, Any] | None = None) -> Variant:
+        check_alternatives(len(self.variants) + 1)
+        variant = Variant(next(self._keys), "", nested(table or {}), self.baseline)
+        variant.unnamed = not name
+        variant.name = self._free_name(name or self._summary(variant), variant)
+        self.variants.append(variant)
+        self.check()
+        return variant
+
+    def rename(self, variant: Variant, name: str) -> None:
+        """An empty name means one that follows the changes."""
+        name = printable(name.strip())
+        variant.unnamed = not name
+        variant.name = self._free_name(name or self._summary(variant), variant)
+        self.check()
+
+    def revert(self, variant: Variant, path: str) -> None:
+        variant.revert(path)
+        self.rename(variant, "" if variant.unnamed else variant.name)
+
+    def remove(self, variant: Variant) -> None:
+        self.variants.remove(variant)
+        self.check()
+
+    def _summary(self, variant: Variant) -> str:
+        form = Form(self, variant)
+        return ", ".join(form.field(path).summary for path in form.changed_paths()) or "New rule"
+
+    def _free_name(self, name: str, variant: Variant) -> str:
+        taken = {BASELINE, *(each.name for each in self.variants if each is not variant)}
+        name = name if name == variant.name else name[:_LONGEST_NAME].strip()
+        numbered = (f"{name} ({number})" for number in itertools.count(2))
+        return next(each for each in itertools.chain([name], numbered) if each not in taken)
+
+    def check(self) -> None:
+        """Make a scenario of the sheets, or else hand each its share of the problems."""
+        for sheet in (self.baseline, *self.variants):
+            sheet.conflicts = []
+            if isinstance(sheet, Variant):
+                sheet.follow()
+        tables = {each.name: each.table for each in self.variants}
+        data = self._without_orphans(self.baseline.data) | (
+            {"alternatives": tables} if tables else {}
+        )
+        if data == self.scenario.to_dict() and list(tables) == list(self.scenario.alternatives)[1:]:
+            return
+        try:
+            self.scenario = Scenario(data, self._opened.source, self._text)
+            self.uncertain |= {each.path: each for each in self.scenario.uncertain}
+        except InputError as error:
+            for problem in error.problems:
+                self._hand_out(problem)
+
+    def _without_orphans(self, data: dict[str, Any]) -> dict[str, Any]:
+        """An input that has been replaced by another takes its uncertainty with it."""
+        gone = [path for path in self.uncertain if lookup(data, path) is None]
+        if not gone:
+            return data
+        try:
+            inputs = Scenario({k: v for k, v in data.items() if k != "uncertain"}).inputs
+        except InputError:
+            return data
+        return without_uncertainty(data, [path for path in gone if lookup(inputs, path) is None])
+
+    def _hand_out(self, problem: Problem) -> None:
+        for variant in self.variants:
+            prefix = f"alternatives.{as_typed(variant.name)}"
+            if within(problem.key, prefix):
+                variant.conflicts.append(replace(problem, key=problem.key[len(prefix) + 1 :]))
+                return
+        self.baseline.conflicts.append(problem)

@@ -1,0 +1,154 @@
+"""The values being edited: the baseline's, or one alternative's changes to them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from piscary.app.editing import entries
+from piscary.app.editing.catalogue import DATED, declaration_at, within
+from piscary.app.limits import LONGEST_ENTRY
+from piscary.errors import InputError, Problem
+from piscary.scenario.declarations import Declaration
+from piscary.scenario.paths import apply_changes, flatten, is_none, lookup
+from piscary.scenario.section import Section
+
+
+def nested(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes by path as tables within tables."""
+    table: dict[str, Any] = {}
+    for path, value in flatten(changes).items():
+        inner, steps = table, path.split(".")
+        while len(steps) > 1 and isinstance(inner.setdefault(steps[0], {}), dict):
+            inner = inner[steps.pop(0)]
+        inner[".".join(steps)] = value
+    return table
+
+
+class Sheet:
+    """Values that each make sense alone, though together they may not.
+
+    Text that makes no sense waits in ``refused``, with the reason, and changes nothing. ``opened``
+    holds paths that stay on the form while they are empty.
+    """
+
+    def __init__(self, key: str, root: type[Section], data: dict[str, Any]) -> None:
+        self.key, self.root, self.data = key, root, data
+        self.refused: dict[str, tuple[entries.Texts, str]] = {}
+        self.opened: dict[str, None] = {}
+        self.conflicts: list[Problem] = []
+
+    @property
+    def problems(self) -> list[Problem]:
+        refused = (Problem(path, reason) for path, (_, reason) in self.refused.items())
+        return [*refused, *(each for each in self.conflicts if each.key not in self.refused)]
+
+    def declaration(self, path: str) -> Declaration:
+        found = declaration_at(self.root, path)
+        if not found or found.path != path:
+            raise InputError(Problem(path, "is not an input of this model."))
+        return found
+
+    def value(self, path: str) -> Any:
+        value = lookup(self.data, path)
+        return None if is_none(value) else value
+
+    def texts(self, path: str, units: str) -> entries.Texts:
+        """What the boxes of a key show."""
+        return self.refused[path][0] if path in self.refused else self.accepted_texts(path, units)
+
+    def accepted_texts(self, path: str, units: str) -> entries.Texts:
+        declaration, value = self.declaration(path), self.value(path)
+        assert declaration.reader
+        if value is None and not within(path, DATED):
+            value = declaration.default
+        return entries.shown(declaration.reader, value, units)
+
+    def enter(self, path: str, texts: entries.Texts, units: str) -> None:
+        reader = self.declaration(path).reader
+        assert reader
+        self.opened[path] = None
+        if texts == self.texts(path, units) and path not in self.refused:
+            return
+        self.refused.pop(path, None)
+        try:
+            if max(map(len, texts.values())) > LONGEST_ENTRY:
+                raise ValueError(f"this is longer than the limit of {LONGEST_ENTRY:,} characters.")
+            self.put(path, entries.parsed(reader, texts, self.value(path), units))
+        except ValueError as fault:
+            self.refused[path] = {k: text[:LONGEST_ENTRY] for k, text in texts.items()}, str(fault)
+
+    def lay_out(self, path: str, keys: list[str], units: str) -> None:
+        """Split a value into other boxes. Only a split by sex can be filled in from the old one."""
+        self.refused.pop(path, None)
+        texts = self.texts(path, units)
+        if list(texts) == keys:
+            return
+        if len(keys) > 1 and texts.get(""):
+            self.enter(path, dict.fromkeys(keys, texts[""]), units)
+        else:
+            self.refused[path] = dict.fromkeys(keys, ""), "enter the values in this layout."
+
+    def put(self, path: str, value: Any) -> None:
+        """Replace a whole value. None removes it."""
+        if isinstance(value, Mapping) and isinstance(self.value(path), Mapping):
+            self.data = apply_changes(self.data, {path: {}}, self.root)  # Or the two would merge.
+        changed = apply_changes(self.data, {path: value}, self.root)
+        self.data = {key: each for key, each in changed.items() if each is not None}
+
+    def forget(self, path: str) -> None:
+        """Take a key or table off the form."""
+        self.refused = {each: v for each, v in self.refused.items() if not within(each, path)}
+        self.opened = {each: None for each in self.opened if not within(each, path)}
+
+
+class Variant(Sheet):
+    """An alternative. Its ``data`` are the baseline's with its ``changes`` made."""
+
+    def __init__(self, key: str, name: str, table: Mapping[str, Any], baseline: Sheet) -> None:
+        super().__init__(key, baseline.root, {})
+        self.name, self.table, self.baseline = name, table, baseline
+        self.unnamed = False
+        self.follow()
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        return flatten(self.table)
+
+    def follow(self) -> None:
+        """Catch up with the baseline."""
+        try:
+            self.data = apply_changes(self.baseline.data, self.changes, self.root)
+        except InputError:  # The scenario's own check reports this.
+            self.data = self.baseline.data
+
+    def put(self, path: str, value: Any) -> None:
+        after = apply_changes(self.data, {path: value}, self.root)
+        changes = {
+            other: old
+            for other, old in self.changes.items()
+            if not within(other, path) and (is_none(old) or lookup(after, other) is not None)
+        }
+        self._hold(changes)
+        if value != self.value(path) and (value is not False or self.value(path)):
+            self._hold(changes | flatten({path: "none" if value is None else value}))
+
+    def revert(self, path: str) -> None:
+        """Go back to the baseline's value."""
+        self.forget(path)
+        self._hold({other: old for other, old in self.changes.items() if not within(other, path)})
+
+    def _hold(self, changes: Mapping[str, Any]) -> None:
+        self.table = nested(changes)
+        self.follow()
+
+    def name_after(self, before: entries.Texts, after: entries.Texts) -> str:
+        """The name, with any number in it that has just been changed brought up to date."""
+        name = re.sub(r" \(\d+\)$", "", self.name)
+        moved = {old: after.get(key, "") for key, old in before.items() if old != after.get(key)}
+
+        def renumber(match: re.Match[str]) -> str:
+            new = moved.get(match[0], "")
+            return new if re.fullmatch(r"[\d.]+", new) else match[0]
+
+        renamed = re.sub(r"\d+(?:\.\d+)?", renumber, name)
+        return self.name if renamed == name else renamed

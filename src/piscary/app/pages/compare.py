@@ -1,0 +1,158 @@
+"""Step 3: compare rules."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from piscary.app.editing import labels
+from piscary.app.editing.catalogue import changeable, within
+from piscary.app.editing.form import Field, Form
+from piscary.app.editing.levers import add_sliders, usual_levers
+from piscary.app.editing.sheet import Sheet, Variant
+from piscary.app.tasks import Task
+from piscary.app.workspace import Page, Workspace
+from piscary.models.charts import Chart
+from piscary.present import findings, run_charts, run_tables
+from piscary.present.comparison import Comparison, basis, comparisons
+from piscary.present.document import Block, Bullets
+from piscary.present.tables import Table
+from piscary.present.views.run import comparison_blocks, excerpt
+from piscary.simulation.result import Result
+from piscary.simulation.scenario import BASELINE, Scenario
+
+_MOST_USUAL = 6
+"""With more rules than this, the form has only those of the population whose results are shown."""
+
+
+@dataclass(frozen=True)
+class View:
+    """What is shown of one population."""
+
+    tables: list[Block]
+    findings: Bullets
+    charts: list[Chart]
+    everything: Table
+
+    @classmethod
+    def of(cls, comparison: Comparison, yearly: Result) -> "View":
+        sentences = [*findings.opening(comparison, yearly), *comparison.result.notes]
+        return cls(
+            comparison_blocks(comparison),
+            Bullets(sentences, "findings"),
+            [*run_charts.trade_off(comparison), *run_charts.years(comparison, yearly)],
+            run_tables.every_metric(comparison),
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    basis: str
+    units: str
+    warnings: Bullets
+    views: dict[str, View]
+
+    @classmethod
+    def of(cls, result: Result) -> "Outcome":
+        yearly = excerpt(result)
+        views = {each.name: View.of(each, yearly) for each in comparisons(result)}
+        warnings = Bullets(result.warnings, "warning")
+        return cls(basis(result), result.scenario.inputs.units, warnings, views)
+
+
+class Compare(Page):
+    name, title = "compare", "Compare rules"
+
+    def __init__(self, work: Workspace) -> None:
+        self.run: Task[Outcome] = work.task()
+        super().__init__(work)
+
+    def reset(self) -> None:
+        variants = self.work.editor.variants
+        self.work.selected = variants[0].key if variants else BASELINE
+        self._ran: Scenario | None = None
+        self.population = ""
+        self.run.clear()
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.work.editor.sheet(self.work.selected)
+
+    def on_select(self, sheet: str) -> None:
+        self.work.selected = sheet
+
+    def on_mend(self, sheet: str) -> None:
+        """Go to the page that has a sheet's form."""
+        if sheet == BASELINE:
+            self.work.page = "describe"
+        else:
+            self.work.page, self.work.selected = self.name, sheet
+
+    def on_population(self, name: str) -> None:
+        self.population = name
+
+    def on_add(self) -> None:
+        self.work.selected = self.work.editor.add().key
+
+    def on_rename(self, sheet: str, value: str) -> None:
+        if isinstance(variant := self.work.editor.sheet(sheet), Variant):
+            self.work.editor.rename(variant, value)
+
+    def on_remove(self, sheet: str) -> None:
+        editor = self.work.editor
+        if isinstance(variant := editor.sheet(sheet), Variant):
+            place = editor.variants.index(variant)
+            editor.remove(variant)
+            near = editor.variants[max(place - 1, 0) :]
+            self.work.selected = near[0].key if near else BASELINE
+
+    def on_revert(self, sheet: str, path: str) -> None:
+        if isinstance(variant := self.work.editor.sheet(sheet), Variant):
+            self.work.editor.revert(variant, path)
+
+    def on_stop(self) -> None:
+        self.run.clear()
+
+    def on_run(self) -> None:
+        scenario = self._ran = self.work.editor.scenario
+        self.run.start(lambda progress: Outcome.of(self.work.run(scenario, progress)))
+
+    def context(self) -> Mapping[str, Any]:
+        editor, outcome = self.work.editor, self.run.result
+        if editor.scenario is not self._ran:
+            self.on_run()
+        if outcome and outcome.views and self.population not in outcome.views:
+            self.population = next(iter(outcome.views))
+        fields = self._fields()
+        shown = {each.path for each in fields}
+        return {
+            "outcome": outcome,
+            "fields": fields,
+            "is_variant": isinstance(self.sheet, Variant),
+            "others": {
+                each.path: labels.full_label(each.path)
+                for each in changeable(editor.scenario.inputs)
+                if each.path not in shown
+            },
+        }
+
+    def _fields(self) -> list[Field]:
+        editor, sheet = self.work.editor, self.sheet
+        form, usual = Form(editor, sheet), usual_levers(editor.scenario)
+        paths = usual
+        if len(usual) > _MOST_USUAL:
+            chosen = self.population or editor.scenario.inputs.population_names()[0]
+            paths = [path for path in usual if within(path, f"populations.{chosen}")] or usual
+        changed = form.changed_paths()
+        if isinstance(sheet, Variant):
+            wrong = [each.key for each in sheet.problems]
+            paths = form.keys_among([*paths, *changed, *sheet.opened, *wrong])
+        fields = [form.field(path) for path in paths]
+        for each in fields:
+            reader = sheet.declaration(each.path).reader
+            assert reader
+            add_sliders(each, reader, editor.scenario)
+            each.label = labels.full_label(each.path)
+            each.removable = each.path in changed or each.path in sheet.refused
+            each.removable &= isinstance(sheet, Variant)
+            each.basis = ""
+        return fields

@@ -1,0 +1,203 @@
+"""The questions that an analysis asks, and the answers in the library's terms."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from piscary.analysis.measures import Measure, find_measure, measures_in
+from piscary.app.editing import labels
+from piscary.app.editing.catalogue import single_numbers
+from piscary.app.editing.entries import number_text, with_unit
+from piscary.app.editing.levers import longest_fish, usual_levers
+from piscary.app.limits import MOST_COMBINATIONS
+from piscary.errors import InputError, Problem
+from piscary.present.document import Part
+from piscary.present.numbers import unit_label
+from piscary.scenario.quantities import shown_unit
+from piscary.scenario.readers import Number
+from piscary.simulation.presentable import Presentable
+from piscary.simulation.result import Result
+from piscary.simulation.scenario import Scenario
+from piscary.simulation.sweep import parse_values
+
+
+@dataclass(frozen=True)
+class Question:
+    """A box, or with ``options`` a list to choose from. ``value`` is the answer so far."""
+
+    key: str
+    label: str
+    value: str
+    unit: str = ""
+    options: Mapping[str, str] | None = None
+    help: str = ""
+    file: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Found:
+    """A result, what is shown of it, and any values or rule that the scenario could take up."""
+
+    result: Presentable
+    parts: Sequence[Part]
+    units: str
+    fitted: Mapping[str, Any] = field(default_factory=dict)
+    rule: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An input, and the ends and perhaps the step of a range, as a scenario would spell them."""
+
+    path: str
+    numbers: Sequence[Any]
+
+    @property
+    def text(self) -> str:
+        return ":".join(map(str, self.numbers))
+
+
+class Ask:
+    """Each method adds a question to ``rows`` and returns its answer, or else its default."""
+
+    def __init__(self, scenario: Scenario, answers: Mapping[str, Any], run: Result | None) -> None:
+        self.scenario, self.units = scenario, scenario.inputs.units
+        self.rows: list[list[Question]] = []
+        self._answers, self._run = answers, run
+
+    def _add(self, question: Question, beside: bool) -> str:
+        if not beside:
+            self.rows.append([])
+        self.rows[-1].append(question)
+        return question.value
+
+    def text(
+        self,
+        key: str,
+        label: str,
+        usual: str = "",
+        unit: str = "",
+        beside: bool = False,
+        help: str = "",
+    ) -> str:
+        value = str(self._answers.get(key, usual)).strip()
+        return self._add(Question(key, label, value, unit, help=help), beside)
+
+    def choice(
+        self,
+        key: str,
+        label: str,
+        options: Mapping[str, str],
+        usual: str = "",
+        beside: bool = False,
+    ) -> str:
+        """``usual`` is the default if it is among the options, and otherwise the first is."""
+        offered = (self._answers.get(key), usual, *options)
+        value = next((each for each in offered if each in options), "")
+        return self._add(Question(key, label, value, options=options), beside)
+
+    def file(self, key: str, label: str, help: str) -> bytes | None:
+        name, content = self._answers.get(key) or ("", b"")
+        self._add(Question(key, label, name, help=help, file=content), beside=False)
+        return content or None
+
+    @functools.cached_property
+    def numbers(self) -> dict[str, Number]:
+        """The inputs that can be varied, those that a manager would move first."""
+        every = single_numbers(self.scenario)
+        return {path: every[path] for path in usual_levers(self.scenario) if path in every} | every
+
+    @functools.cached_property
+    def measures(self) -> dict[str, Measure]:
+        scenario = self.scenario
+        populations = scenario.inputs.population_names()
+        if self._run and self._run.populations == populations:
+            return {each.name: each for each in measures_in(self._run)}
+        names = (f"{stock}.{each.name}" for stock in populations for each in scenario.model.metrics)
+        return {each.name: each for each in (find_measure(scenario, name, "") for name in names)}
+
+    def measure(self, key: str, label: str, blank: str = "", usual: str = "") -> Measure | None:
+        """One result of the model. With ``blank``, the user may choose none."""
+        options = {name: each.label for name, each in self.measures.items()}
+        name = self.choice(key, label, ({"": blank} if blank else {}) | options, usual)
+        return self.measures.get(name)
+
+    def amount(self, key: str, label: str, measure: Measure, beside: bool = False) -> Any:
+        """A value of a result, typed in display units."""
+        unit = measure.metric.unit
+        text = self.text(key, label, "", unit_label(unit, self.units), beside)
+        return with_unit(text, Number(unit), self.units)
+
+    def stretch(
+        self, key: str, label: str, blank: str, usual: str, stepped: bool
+    ) -> Stretch | None:
+        """An input and its range. Only a stepped range can hold whole numbers."""
+        options = {
+            path: labels.full_label(path)
+            for path, kind in self.numbers.items()
+            if stepped or not kind.whole
+        }
+        path = self.choice(key, label, ({"": blank} if blank else {}) | options, usual)
+        if not path:
+            return None
+        kind = self.numbers[path]
+        unit = shown_unit(kind.unit, self.units)[0]
+        named = zip(("From", "To", "Step")[: 2 + stepped], self._usual_range(path), strict=False)
+        texts = [
+            self.text(
+                f"{key}.{word.lower()}", word, text, unit if len(unit) < 8 else "", word != "From"
+            )
+            for word, text in named
+        ]
+        return Stretch(path, [with_unit(text, kind, self.units) for text in texts])
+
+    def _usual_range(self, path: str) -> list[str]:
+        """About ten round steps over the values that someone is likely to try."""
+        kind, value = self.numbers[path], self.scenario.value(path)
+        factor = shown_unit(kind.unit, self.units)[1]
+        if kind.unit == "mm" and (not value or path in usual_levers(self.scenario)):
+            low, high = (share * longest_fish(self.scenario, path) for share in (0.3, 0.75))
+        elif kind.unit == "share" and not (value and value < 0.05):
+            low, high = 0.05, 0.6
+        elif value:
+            low, high = sorted((value / 2, value * 2 if value > 0 else value * 1.5))
+        else:
+            low, high = (1, 10) if kind.whole else (0.1, 1)
+        low, high = max(low, kind.low) * factor, min(high, kind.high) * factor
+        if low >= high:
+            return ["", "", ""]
+        size = 10.0 ** math.floor(math.log10((high - low) / 12))
+        step = next(size * each for each in (1, 2, 5, 10) if (high - low) / (size * each) <= 12)
+        step = max(step, 1) if kind.whole else step
+        ends = (step * math.ceil(low / step - 1e-9), step * math.floor(high / step + 1e-9), step)
+        return [number_text(each, Number(), "metric") for each in ends]
+
+    def replicates(self, most: int) -> str:
+        usual = str(min(self.scenario.inputs.replicates, most))
+        return self.text(
+            "replicates", "Simulated futures", usual, help="More is surer, and slower."
+        )
+
+
+def swept_values(stretches: Sequence[Stretch | None]) -> dict[str, list[Any]]:
+    """By path, the values in some stepped ranges, unless there are too many combinations."""
+    values: dict[str, list[Any]] = {}
+    for each in filter(None, stretches):
+        label = labels.full_label(each.path)
+        if each.path in values:
+            raise InputError(Problem(label, "is chosen twice; choose two different inputs."))
+        try:
+            values[each.path] = parse_values(each.text)
+        except InputError:
+            message = (
+                "expected numbers for From and To, and a Step that leads from one to the other."
+            )
+            raise InputError(Problem(label, message)) from None
+    if (count := math.prod(map(len, values.values()))) > MOST_COMBINATIONS:
+        raise InputError(
+            f"that is {count:,} combinations, and the app's limit is {MOST_COMBINATIONS:,}. "
+            "Take larger steps, or use the command line."
+        )
+    return values

@@ -1,0 +1,245 @@
+"""The five analyses."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from piscary.analysis.calibration import calibrate
+from piscary.analysis.monitoring import monitor
+from piscary.analysis.optimization import optimize
+from piscary.analysis.sensitivity import sensitivity
+from piscary.app.editing.catalogue import RULES
+from piscary.app.limits import bounded_plan
+from piscary.app.tools.ask import Ask, Found, swept_values
+from piscary.app.tools.wording import in_form_words
+from piscary.errors import InputError
+from piscary.present.comparison import comparisons
+from piscary.present.document import Part, warnings_part
+from piscary.present.sweep_charts import sweep
+from piscary.present.views.run import comparison_blocks
+from piscary.scenario.paths import lookup
+from piscary.simulation.plan import Progress
+from piscary.simulation.presentable import Presentable, view_of
+from piscary.simulation.result import Result
+
+_QUICK_REPLICATES = 100
+_MOST_ROWS = 4
+
+
+class Tool(ABC):
+    """Creating a tool asks its questions."""
+
+    title: ClassVar[str]
+    purpose: ClassVar[str]
+    verb: ClassVar[str]
+
+    def __init__(self, ask: Ask) -> None:
+        self.ask, self.scenario = ask, ask.scenario
+
+    @abstractmethod
+    def run(self, progress: Progress) -> Found: ...
+
+    def _found(self, result: Presentable, **more: Any) -> Found:
+        return self._shown(result, view_of(result).document(result).parts, **more)
+
+    def _shown(self, result: Presentable, parts: Sequence[Part], **more: Any) -> Found:
+        return Found(result, in_form_words(parts, self.ask.numbers), self.ask.units, **more)
+
+
+class Sweep(Tool):
+    title, verb = "Sweep", "Run the sweep"
+    purpose = "Try a range of one input for response curves, or of two for contour maps."
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask)
+        self._stretches = [
+            ask.stretch("first", "Vary", "", "", stepped=True),
+            ask.stretch("second", "And also vary", "Nothing else", "", stepped=True),
+        ]
+        self._replicates = ask.replicates(_QUICK_REPLICATES)
+
+    def run(self, progress: Progress) -> Found:
+        scenario = self.scenario.with_sweep(swept_values(self._stretches))
+        result = Result(bounded_plan(scenario, self._replicates), progress, keep_years=False)
+        every = comparisons(result)
+        parts = [
+            warnings_part(result.warnings),
+            Part("Across the sweep", [chart for each in every for chart in sweep(each)]),
+            Part("The numbers", [block for each in every for block in comparison_blocks(each)]),
+        ]
+        return self._shown(result, parts)
+
+
+class BestRule(Tool):
+    title, verb = "Best rule", "Find the best rule"
+    purpose = "Rank candidate rules by a goal, keeping only those that meet your requirements."
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask)
+        self._goals: dict[str, list[str]] = {"maximize": [], "minimize": []}
+        for key, label, blank in (("goal", "Goal", ""), ("other", "Second goal", "None")):
+            if goal := ask.measure(key, label, blank):
+                ways = {"maximize": "the most", "minimize": "the least"}
+                usual = "minimize" if goal.metric.better < 0 else "maximize"
+                self._goals[ask.choice(f"{key}.way", "Seek", ways, usual, True)].append(goal.name)
+        own, lever = "Nothing: rank my alternatives", next(iter(ask.numbers), "")
+        self._stretches = [ask.stretch("first", "Vary", own, lever, stepped=True)]
+        if self._stretches[0]:
+            self._stretches += [ask.stretch("second", "And also vary", "Nothing else", "", True)]
+        self._required: list[str] = []
+        while len(self._required) < _MOST_ROWS and (rule := self._requirement()):
+            self._required.append(rule)
+        self._replicates = ask.replicates(_QUICK_REPLICATES)
+
+    def _requirement(self) -> str:
+        ask, key = self.ask, f"require{len(self._required)}"
+        label = "And require" if self._required else "Require"
+        if not (
+            measure := ask.measure(key, label, "Nothing more" if self._required else "Nothing")
+        ):
+            return ""
+        signs = {
+            ">=": "at least",
+            "<=": "at most",
+            ">=%": "at least this % of the baseline",
+            "<=%": "at most this % of the baseline",
+        }
+        sign = ask.choice(f"{key}.sign", "To be", signs)
+        if sign.endswith("%"):
+            limit = (
+                ask.text(f"{key}.share", "Limit", "100", "%", True).rstrip("% ") + "% of baseline"
+            )
+        else:
+            limit = ask.amount(f"{key}.limit", "Limit", measure, beside=True)
+        chance = ask.text(f"{key}.chance", "In futures", "", "%", True).rstrip("% ")
+        return f"{measure.name}{sign[:2]}{limit}" + f" with {chance}%" * bool(chance)
+
+    def run(self, progress: Progress) -> Found:
+        vary = swept_values(self._stretches)
+        bounded_plan(self.scenario.with_sweep(vary) if vary else self.scenario, self._replicates)
+        result = optimize(
+            self.scenario,
+            vary=vary,
+            maximize=self._goals["maximize"],
+            minimize=self._goals["minimize"],
+            require=self._required,
+            replicates=self._replicates,
+            progress=progress,
+        )
+        return self._found(result, rule=(vary and result.best) or {})
+
+
+class Calibrate(Tool):
+    title, verb = "Calibrate", "Calibrate"
+    purpose = "Adjust inputs that you know poorly until the model matches creel or survey figures."
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask)
+        self._fit: dict[str, Any] = {}
+        has_value = ask.scenario.parameters()
+        usual = next((p for p in has_value if "fishing." in p and RULES not in p), "")
+        for place in range(_MOST_ROWS):
+            label, blank = ("And adjust", "Nothing else") if place else ("Adjust", "")
+            if not (
+                each := ask.stretch(f"fit{place}", label, blank, "" if place else usual, False)
+            ):
+                break
+            self._fit[each.path] = each.numbers
+        self._targets: dict[str, Any] = {}
+        for place in range(_MOST_ROWS):
+            label, blank = (
+                ("And match", "Nothing else") if place else ("To match", "No single figure")
+            )
+            first = "" if place else next(iter(ask.measures))
+            if not (measure := ask.measure(f"target{place}", label, blank, first)):
+                break
+            if (value := ask.amount(f"target{place}.value", "Observed", measure, True)) != "":
+                self._targets[measure.name] = value
+        self._observed = ask.file(
+            "observed",
+            "Or match a table",
+            "CSV or Excel, with a column of year or age and one for each result, as harvest.",
+        )
+        self._first_year = self._observed and ask.text("year", "Calendar year of the first year")
+        self._cv = ask.text("cv", "Error of an observation (CV)", "0.1")
+
+    def run(self, progress: Progress) -> Found:
+        if not (self._targets or self._observed):
+            raise InputError(
+                "there is nothing to match. Enter an observed figure, or give a table."
+            )
+        result = calibrate(
+            self.scenario,
+            fit=self._fit,
+            targets=self._targets,
+            observed=self._observed,
+            first_year=self._first_year or None,
+            cv=self._cv,
+            progress=progress,
+        )
+        data = result.scenario.to_dict()
+        return self._found(result, fitted={path: lookup(data, path) for path in self._fit})
+
+
+class Sensitivity(Tool):
+    title, verb = "Sensitivity", "Find what matters"
+    purpose = (
+        "Nudge each input in turn to see which matter most. If some are marked as uncertain, also "
+        "see which of them is most worth measuring."
+    )
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask)
+        self._measure = ask.measure("metric", "Effect on", "The main results")
+        self._step = ask.text("step", "Raise each input by", "10", "%").rstrip("% ")
+
+    def run(self, progress: Progress) -> Found:
+        metrics = [self._measure.name] if self._measure else []
+        return self._found(
+            sensitivity(self.scenario, metrics=metrics, step=f"{self._step}%", progress=progress)
+        )
+
+
+class Monitor(Tool):
+    title, verb = "Monitoring", "Plan the surveys"
+    purpose = "Find how much sampling, for how many years, would show whether a new rule worked."
+
+    def __init__(self, ask: Ask) -> None:
+        super().__init__(ask)
+        names = {name: name for name in list(ask.scenario.alternatives)[1:]}
+        self._alternative = ask.choice("alternative", "The change to detect", names)
+        self._measure = ask.measure("metric", "What is measured", "The usual measures")
+        self._options: dict[str, Any] = {
+            "years_before": ask.text("before", "Years before", "5"),
+            "years": ask.text("after", "Most years after", "10", beside=True),
+            "cv": ask.text("cv", "CV of one sample", help="Left empty, a usual value."),
+            "power": ask.text("power", "Wanted power", "0.8", beside=True),
+            "cost": ask.text("cost", "Cost of a sample", "1"),
+            "budget": ask.text("budget", "Budget, if any", beside=True),
+            "replicates": ask.replicates(1000),
+        }
+
+    def run(self, progress: Progress) -> Found:
+        if not self._alternative:
+            raise InputError(
+                "there is no change to detect. Add an alternative under Compare rules."
+            )
+        options = {key: value for key, value in self._options.items() if value}
+        bounded_plan(self.scenario.with_alternatives({"change": {}}), options.get("replicates"))
+        result = monitor(
+            self.scenario,
+            alternative=self._alternative,
+            metrics=[self._measure.name] if self._measure else [],
+            progress=progress,
+            **options,
+        )
+        return self._found(result)
+
+
+TOOLS: dict[str, type[Tool]] = {
+    "sweep": Sweep,
+    "best-rule": BestRule,
+    "calibration": Calibrate,
+    "sensitivity": Sensitivity,
+    "monitoring": Monitor,
+}
