@@ -104,7 +104,7 @@ def _catch_at_age(records: Records) -> pd.DataFrame:
 def _first_age(catch: "pd.Series[float]", method: str) -> int:
     """The commonest age past 0, or for Chapman-Robson the next if three ages remain."""
     older = catch.loc[1:] if catch.index[-1] > 0 else catch
-    peak = int(older.index[int(older.argmax())])
+    peak = int(older.index.to_numpy()[older.argmax()])
     if peak > catch.index[0] and np.count_nonzero(catch[catch.index > peak]) < 2:
         raise UnsupportedError(
             f"the catch curve rises until age {peak}, which leaves too few ages to show "
