@@ -11,7 +11,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from piscary.errors import printable
@@ -113,11 +113,23 @@ def _include_zero(axes: Axes, panel: Panel) -> None:
             axes.set_ylim(0, max(axes.get_ylim()[1], 1.04 * axes.dataLim.y1))
 
 
-def _tick(value: float, _: object) -> str:
-    for size, suffix in ((1e12, None), (1e9, " bn"), (1e6, " M")):
-        if abs(value) >= size:
-            return f"{value / size:.5g}{suffix}" if suffix else f"{value:.3g}"
-    return f"{value:,.10g}" if abs(value) >= 1e4 else f"{round(value, 14) + 0:.6g}"
+class _Ticks(Formatter):
+    """Writes all of an axis's numbers alike: with commas, in millions, or plain."""
+
+    def __init__(self, plain: bool = False) -> None:
+        self._plain = plain
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        largest = max(map(abs, values), default=0)
+        if self._plain or not 1e3 <= largest < 1e12:
+            return [self(value) for value in values]
+        size, suffix = (
+            (1e9, " bn") if largest >= 2e9 else (1e6, " M") if largest >= 2e6 else (1, "")
+        )
+        return [f"{round(value / size, 9):,.10g}{suffix}" if value else "0" for value in values]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{round(x, 14) + 0:.6g}"
 
 
 class _Painter:
@@ -154,11 +166,11 @@ class _Painter:
         drawn.set_label_text(self._title(axis))
         if axis.log:
             set_scale("log")
-            drawn.set_minor_formatter(FuncFormatter(lambda *_: ""))
+            drawn.set_minor_formatter(NullFormatter())
         else:
             whole = axis.label in ("Year", "Age")
             drawn.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
-        drawn.set_major_formatter(FuncFormatter(_tick))
+        drawn.set_major_formatter(_Ticks(plain=axis.log or axis.label == "Year"))
 
     def _series(self, series: Series) -> Any:
         axes, panel = self.axes, self.panel
@@ -223,7 +235,7 @@ class _Painter:
         if z.max() - z.min() > 1e-9 * abs(z.max()):
             self.axes.contour(filled, colors="white", linewidths=0.4)
         self.axes.grid(visible=False)
-        ticks = FuncFormatter(_tick)
+        ticks = _Ticks()
         self.axes.figure.colorbar(
             filled, ax=self.axes, label=self._title(surface.axis), format=ticks
         )

@@ -10,6 +10,7 @@ from piscary.present import numbers
 from piscary.present.comparison import Compared, Comparison
 from piscary.present.tables import Column, Table
 from piscary.simulation.result import Result
+from piscary.simulation.sweep import short_labels, value_in_words
 
 _MOST_IN_DETAIL = 40
 _RANGES_SHOWN = 3
@@ -48,6 +49,18 @@ def _column(metric: Metric, cells: Sequence[str], units: str, **more: Sequence[s
     return Column(metric.label, cells, numbers.unit_label(metric.unit, units), False, **more)
 
 
+def _row_labels(result: Result) -> tuple[str, tuple[str, ...]]:
+    """A heading and the alternatives' names. A sweep's paths go in the heading, to save room."""
+    varied = list(result.scenario.varied)
+    if not varied:
+        return "", result.alternatives
+    changes = [each.changes for each in result.scenario.alternatives.values()][1:]
+    if not all(path in each for each in changes for path in varied):
+        return "", result.alternatives
+    values = (", ".join(value_in_words(each[path]) for path in varied) for each in changes)
+    return ", ".join(short_labels(varied).values()), (result.alternatives[0], *values)
+
+
 def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     """The headline metrics in stacked blocks that share their columns."""
     names, units, random = comparison.alternatives, comparison.units, comparison.result.random
@@ -59,7 +72,8 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     sections = {len(names): "Change from the baseline"} if detailed else {}
     if detailed and random:
         sections[2 * len(names) - 1] = "Chance of being higher than the baseline"
-    columns = [Column("", [*names, *names[1:] * len(sections)])]
+    heading, names = _row_labels(comparison.result)
+    columns = [Column(heading, [*names, *names[1:] * len(sections)])]
     for each in comparison.amounts:
         later = [_changes(each)[1:], _chances(each)[1:]][: len(sections)] if sections else []
         cells = [*_means(each, units), *(cell for block in later for cell in block)]
@@ -72,10 +86,10 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
         ranged = ranged[: max(1, _RANGES_SHOWN - len(risks))]
         extra = [_column(each.metric, _ranges(each, units), units) for each in ranged] + extra
     if extra:
-        heading = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
+        parts = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
             risks
         )
-        yield Table([Column("", names), *extra], ", and ".join(heading).capitalize())
+        yield Table([Column(heading, names), *extra], ", and ".join(parts).capitalize())
 
 
 def every_metric(

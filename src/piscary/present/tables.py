@@ -58,10 +58,9 @@ def table_text(table: Table) -> str:
 
 
 def _width(column: Column) -> int:
-    return max(
-        cell_len(printable(text))
-        for text in ("-", *column.heading.split(), column.unit, *column.cells)
-    )
+    heading = wrap(column.heading, min(max(len(column.heading) * 2 // 3, 6), 14))
+    texts = ("-", *column.heading.split(), *heading, column.unit, *column.cells)
+    return max(cell_len(printable(text)) for text in texts)
 
 
 def _lines(table: Table, block: Sequence[tuple[Column, int]]) -> Iterator[str]:

@@ -71,7 +71,7 @@ def cross(values: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
     _check_count(math.prod(map(len, lists.values())))
     labels = short_labels(list(lists))
     named = [
-        [(f"{labels[path]} {_in_name(value)}", value) for value in each]
+        [(f"{labels[path]} {value_in_words(value)}", value) for value in each]
         for path, each in lists.items()
     ]
     return {
@@ -91,9 +91,9 @@ def short_labels(paths: list[str]) -> dict[str, str]:
     return short if len(set(short.values())) == len(paths) else {path: path for path in paths}
 
 
-def _in_name(value: Any) -> str:
+def value_in_words(value: Any) -> str:
     if isinstance(value, list | tuple):
-        return " to ".join(map(_in_name, value)) if len(value) == 2 else as_typed(value)
+        return " to ".join(map(value_in_words, value)) if len(value) == 2 else as_typed(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
