@@ -129,3 +129,11 @@ def test_the_command(cli, tmp_path):
     assert report.read_text(encoding="utf-8").count("<img") == 5
     assert cli("new", path, "--out", path).status == 2
     assert path.read_bytes() == SHIPPED
+
+
+@pytest.mark.parametrize("code", [0, 99])
+def test_a_code_for_not_aged_is_not_an_age(code):
+    fish = survey(1500, seed=1, aged_per_class=8)
+    coded = draft(as_csv(fish.fillna({"Age": code}).rename(columns={"Date": "Collected"})))
+    assert recovered(coded) == recovered(draft(as_csv(fish)))
+    assert f"Age {code}" in coded.warnings[0]

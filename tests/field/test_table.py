@@ -171,3 +171,8 @@ def test_the_month_of_a_date(text):
 def test_columns_are_found_by_their_usual_names(role, headings, expected):
     table = read_table(f"{headings}\n1,1,1\n2,2,2\n3,3,3\n".encode())
     assert guess_column(table, role) == expected
+
+
+def test_lengths_in_eighths_and_in_classes():
+    assert [cells.measurement(each) for each in ("12 3/8", "100-109", "7")] == [12.375, 104.5, 7]
+    assert math.isnan(cells.measurement("12-5"))

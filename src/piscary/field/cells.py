@@ -20,7 +20,10 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*([.,]\d+)?")
 _WITH_UNIT = re.compile(r"(.*[\d.])\s*([a-zA-Z]+\.?|[\"″])")
 _ROMAN = re.compile(r"(x{0,3})(ix|iv|v?i{0,3})")
 _UNITS_IN_ROMAN = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = (
+    *("jan", "feb|f[eé]v", "mar", "apr|avr", "may|mai", "jun|juin", "jul|juil", "aug|ao[uû]"),
+    *("sep", "oct", "nov", "d[eé]c"),
+)
 _SEASONS = {"spring": 4.5, "summer": 7, "fall": 10, "autumn": 10}
 
 
@@ -60,6 +63,18 @@ def number(text: str, decimal: str = ".") -> float:
     return value if abs(value) <= LARGEST_NUMBER else math.nan
 
 
+def measurement(text: str, decimal: str = ".") -> float:
+    """A number, a fraction such as 12 3/8, or the middle of a class such as 100-109."""
+    if len(text) > 60:
+        return math.nan
+    if match := re.fullmatch(r"(\d+)[ -](\d+)/(2|4|8|10|16)", text):
+        return int(match[1]) + int(match[2]) / int(match[3])
+    if match := re.fullmatch(r"([\d.,]+) ?[-–] ?([\d.,]+)", text):
+        low, high = (number(end, decimal) for end in match.groups())
+        return (low + high) / 2 if low < high <= 2 * low else math.nan
+    return number(text, decimal)
+
+
 def split_unit(text: str) -> tuple[str, str]:
     """``15 in`` as ``("15", "in")``. The unit is "" if there is none."""
     match = _WITH_UNIT.fullmatch(text) if len(text) <= 60 else None
@@ -80,7 +95,7 @@ def month(text: str) -> float:
     """A month from 1 to 12, from its number or name or from a season; otherwise NaN."""
     text = code(text)
     for place, name in enumerate(_MONTHS, 1):
-        if re.search(rf"(?<![a-z]){name}", text):
+        if re.search(rf"(?<![a-z])({name})", text):
             return float(place)
     value = _SEASONS.get(text, number(text))
     return value if 1 <= value <= 12 else math.nan

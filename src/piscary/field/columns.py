@@ -52,6 +52,7 @@ _OTHER_MEASURES = re.compile(
     r"bc|back|gonad|liver|stomach|net|station|site|reach|head|rel|relative|standard|log\d*|ln"
     r"|structure|method|radius|units?|type|sd|se|min|max|prey|mesh|\d+"
 )
+_DATE = r"(19|20)\d\d[-/]\d\d?[-/]\d\d?\b|\d\d?(/\d\d?/|[- ][A-Za-z]{3,9}[- ])(\d\d){1,2}\b"
 
 
 def guess_column(table: DataTable, role: str) -> str | None:
@@ -63,12 +64,19 @@ def guess_column(table: DataTable, role: str) -> str | None:
             map(_OTHER_MEASURES.fullmatch, parts)
         ):
             found[column] = None
+    if role == "date":
+        found |= dict.fromkeys(each for each in table.columns if _holds_dates(table, each))
     usable = (
         column
         for column in found
         if table.cells[column].any() and (role != "count" or _could_count(table, column))
     )
     return next(usable, None)
+
+
+def _holds_dates(table: DataTable, column: str) -> bool:
+    texts = table.cells[column].head(200)
+    return bool(texts.str.match(_DATE).mean() > 0.8)
 
 
 def _could_count(table: DataTable, column: str) -> bool:

@@ -133,7 +133,7 @@ def _aged_fish(fish: Records, weighed: Records | None) -> Records | None:
     """The aged fish, expanded by a key. Doubtful lengths are dropped from ``fish`` too."""
     aged = biology.recorded(fish, "age") if "age" in fish else fish.part(slice(0))
     if len(aged):
-        aged.require("age", zero=True)
+        growth.require_ages(aged)
         checked = aged.values.index
         growth.screen(aged)
         fish.values = fish.values.drop(checked.difference(aged.values.index))

@@ -89,9 +89,8 @@ class Records:
     def read(self, role: str, column: str | None = None) -> None:
         """Read a column of numbers, with NaN where there is none."""
         column = self.columns[role] = column or self.need(role)
-        number: Callable[[str], float] = functools.partial(
-            cells.number, decimal=self.table.decimal(column)
-        )
+        read = cells.measurement if role == "length" else cells.number
+        number: Callable[[str], float] = functools.partial(read, decimal=self.table.decimal(column))
         if role in units.SIZES:
             number = self._with_units(role, number)
         values = self.table.parsed(column, cells.age if role == "age" else number)

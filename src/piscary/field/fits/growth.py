@@ -140,8 +140,24 @@ def read(records: Records) -> None:
             records.account.notes.append("The part of the year gone at capture is added to ages.")
 
 
-def screen_ages(records: Records) -> None:
+def require_ages(records: Records) -> None:
+    """Leave out the rows with no age, and those whose age is a code for "not aged"."""
     records.require("age", zero=True)
+    age = records["age"]
+    codes = [99] if not ((age > 60) & (age != 99)).any() else []
+    if "length" in records and (age == 0).sum() >= 5 and (age >= 2).any():
+        lengths = records.values["length"]
+        if lengths[age == 0].quantile(0.8) > lengths[age == age[age >= 2].min()].median():
+            codes.append(0)
+    for code in filter(age.__contains__, codes):
+        records.account.warnings.append(
+            f"Age {code} does not suit these fish, and is taken to mean not aged."
+        )
+        records.leave_out(records["age"] == code, f"age {code} means not aged", "age")
+
+
+def screen_ages(records: Records) -> None:
+    require_ages(records)
     records.suspect(lone_highs(records["age"], 2, 5), "the age is far above all others", "age")
 
 

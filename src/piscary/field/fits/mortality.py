@@ -192,11 +192,10 @@ def fit(records: Records, method: str) -> Fitted:
         return estimate(records, method)
     records.require("length")
     records.leave_out(records["count"] == 0, "count is 0")
-    has_age = records["age"] >= 0
-    aged = records.part(has_age)
+    aged = records.part(records["age"] >= 0)
     screen_ages(aged)
     need_rows(aged, 3, "aged fish")
-    apply_key(aged, records.part(~has_age))
+    apply_key(aged, records.part(~records.values.index.isin(aged.values.index)))
     return estimate(aged, method)
 
 
