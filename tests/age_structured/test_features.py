@@ -291,3 +291,14 @@ def test_size_categories_match_the_published_compilation(shared):
             (published["species"] == species) & published["source"].str.startswith(ours.source[:-1])
         ]
         assert list(ours[:5]) in (10 * rows[columns]).to_numpy().tolist(), species
+
+
+def test_spr_counts_the_whole_life_of_a_plus_group():
+    def eggs(z):
+        return sum(
+            math.exp(-z * (age - 1)) * (1 - math.exp(-0.25 * age)) ** 3 for age in range(3, 400)
+        )
+
+    assert means(pond(ages=4, plus_group=True))["spr"].item() == pytest.approx(
+        eggs(0.7) / eggs(0.3)
+    )

@@ -120,15 +120,14 @@ class Plan:
     def _build(self, drawn: Changes, names: Iterable[str]) -> dict[str, Model[Any]]:
         scenario = self.scenario
         models: dict[str, Model[Any]] = {}
-        for name in dict.fromkeys([BASELINE, *names]):
-            alternative = scenario.alternatives[name]
-            timeline = alternative.timeline
-            try:
-                if drawn:
-                    timeline = scenario.timeline_after(drawn, alternative.changes)
+        name = BASELINE
+        try:
+            redrawn = scenario.timelines_with(drawn) if drawn else None
+            for name in dict.fromkeys([BASELINE, *names]):
+                timeline = redrawn(name) if redrawn else scenario.alternatives[name].timeline
                 models[name] = scenario.model(timeline, models.get(BASELINE))
-            except InputError as error:
-                raise self._located(error, name, drawn) from None
+        except InputError as error:
+            raise self._located(error, name, drawn) from None
         return models
 
     def places_in(self, earlier: "Plan") -> dict[int, int]:

@@ -2,7 +2,7 @@
 
 import copy
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ class Scenario:
         self.uncertain: tuple[UncertainInput, ...] = ()
         try:
             self.alternatives[BASELINE] = Alternative({}, self.timeline_after())
-            self._validated = {k: v for k, v in self.inputs if isinstance(v, Section)}
+            self._validated = _sections(self.inputs)
             self.uncertain = read_uncertain(self._data.get("uncertain"), self.inputs)
         except InputError as error:
             problems += error.problems
@@ -112,6 +112,18 @@ class Scenario:
             self._inputs_from(data),
             data.get("changes"),
             lambda dated: self._inputs_from(self._changed(data, dated)),
+        )
+
+    def timelines_with(self, drawn: Changes) -> Callable[[str], Timeline[Any]]:
+        """Gives each alternative's inputs, by name, when the baseline has these values."""
+        variant = copy.copy(self)
+        variant._data = dict(self._changed(self._data, [drawn]))
+        baseline = self.timeline_after(drawn)
+        variant._validated = _sections(baseline.inputs)
+        return lambda name: (
+            variant.timeline_after(self.alternatives[name].changes)
+            if name != BASELINE
+            else baseline
         )
 
     def _changed(self, data: Mapping[str, Any], series: Iterable[Changes]) -> Mapping[str, Any]:
@@ -230,6 +242,10 @@ class Scenario:
     def __repr__(self) -> str:
         count = len(self.alternatives) - 1
         return f"<Scenario {self.name!r}: {self.inputs.model}, baseline and {count} alternatives>"
+
+
+def _sections(inputs: Inputs) -> dict[str, Section]:
+    return {key: value for key, value in inputs if isinstance(value, Section)}
 
 
 def _overlap(first: str, second: str) -> bool:

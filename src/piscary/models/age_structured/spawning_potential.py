@@ -1,5 +1,6 @@
 """The spawning potential ratio: lifetime eggs per recruit, over the same with no fishing."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,8 @@ from piscary.models.age_structured.state import Fish, fish_at_schedule, pack, ru
 from piscary.models.protocol import Array
 
 _YEARS_IN_PLUS_GROUP = 200
+_NEGLIGIBLE = 20
+"""Total mortality after which too few are left to matter: two in a billion."""
 _TOLERANCE = 1e-7
 _MOST_YEARS = 600
 
@@ -36,7 +39,8 @@ def spawning_potential(inputs: Lake, lake: layout.Lake, start: Sequence[Fish]) -
     if settled:
         for name in ("bag_small", "bag_large"):
             state.stocks[name] = settled.stocks[name]
-    lifetime = max(each.ages + _YEARS_IN_PLUS_GROUP * each.plus_group for each in populations)
+    natural = lake.rates["natural"][0].sum(axis=1) * usual["mortality"][:, None, None]
+    lifetime = max(_lifetime(*each) for each in zip(populations, natural, start, strict=True))
     drivers = steady_drivers((2, len(populations), lifetime))
     for name, values in usual.items():
         drivers[name] = values[:, None]
@@ -45,6 +49,16 @@ def spawning_potential(inputs: Lake, lake: layout.Lake, start: Sequence[Fish]) -
     totals, _ = run_kernel(lake._replace(years=years, per_recruit=True), state, drivers)
     fished, unfished = totals["eggs"].sum(axis=-1)
     return np.asarray(fished / np.where(unfished > 0, unfished, np.nan))
+
+
+def _lifetime(population: Population, natural: Array, fish: Fish) -> int:
+    """The years after which nothing is left of a recruit. ``natural`` is by sex and age."""
+    if not population.plus_group:
+        return population.ages
+    oldest = natural[: fish.number.shape[1], population.ages - 1].min()
+    if population.natural_mortality.weight_exponent or oldest * _YEARS_IN_PLUS_GROUP < _NEGLIGIBLE:
+        return population.ages + _YEARS_IN_PLUS_GROUP
+    return population.ages + math.ceil(_NEGLIGIBLE / oldest)
 
 
 def _never_empty(population: Population, fish: Fish) -> Fish:
