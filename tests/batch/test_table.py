@@ -39,6 +39,8 @@ def read(scenario, text):
         ("lake,area,ages\nA,NA,9", "area", 100),
         ("lake,recruitment.sd\nA,none", "recruitment.sd", 0),
         ("Our lakes,,\n\ncounty,Waterbody,area\nElk,A,7", "area", 7),
+        ("lake,area,ages\n-,acres,-\nA,10,9", "area", 10 * ACRE),
+        ("lake,fishing.instantaneous (per year)\nA,0.7", "fishing.instantaneous", 0.7),
         ("pit,area\nA,7", "area", 7),
     ],
 )
@@ -111,3 +113,7 @@ def test_set_overrides_the_table_and_says_so(base):
     result = batch(base, "lakes.csv", changes={"area": 9})
     assert result.scenario("A").value("area") == 9
     assert "--set area overrides" in result.warnings[0]
+
+
+def test_a_footnote_that_looks_like_a_lake_is_pointed_out(base):
+    assert "row 3" in read(base, "lake,area\nA,5\nSource: the survey").warnings[0]

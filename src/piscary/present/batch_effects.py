@@ -69,8 +69,17 @@ class Population:
 
 def populations(result: BatchResult) -> list[Population]:
     """Those found in the most lakes first."""
-    groups = list(result.verdicts().groupby("population", sort=False))
-    every = [Population(result, str(name), rows, len(groups) == 1) for name, rows in groups]
+    verdicts = result.verdicts()
+    # Walleye and walleye are one species, unless a lake has populations of both names.
+    names = verdicts["population"].astype(str)
+    folded = verdicts.assign(population=names.str.casefold())
+    clash = folded.duplicated(["lake", "alternative", "population", "metric"]).any()
+    groups = [
+        rows for _, rows in verdicts.groupby(names if clash else folded["population"], sort=False)
+    ]
+    every = [
+        Population(result, rows["population"].iloc[0], rows, len(groups) == 1) for rows in groups
+    ]
     return sorted(every, key=lambda each: -len(each.lakes))
 
 

@@ -20,6 +20,7 @@ CONNECT_SECONDS = 5.0
 WORKER_SECONDS = 30.0
 """How long a cluster may be without workers."""
 _POLL_SECONDS = 0.1
+_LOGGERS = ("distributed", "distributed.client")
 _ADDRESS = re.compile(r"((tcp|tls)://)?(\[[\w:.%]+\]|[\w.-]+):(?P<port>\d{1,5})/?")
 
 
@@ -43,9 +44,9 @@ def _connected(address: str) -> Iterator[Any]:
     import distributed
 
     # Dask logs a traceback for each fault that is explained here.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     connect: Any = distributed.Client
     try:
         try:
@@ -61,7 +62,8 @@ def _connected(address: str) -> Iterator[Any]:
             with contextlib.suppress(OSError):
                 client.close()
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _check_versions(client: Any) -> None:

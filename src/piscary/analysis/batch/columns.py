@@ -93,7 +93,10 @@ class Headings:
         unit = unit or suffix
         numbers = table.cells.map(lambda text: _split(str(text))[0])
         decimal = dataclasses.replace(table, cells=numbers).decimal(heading)
-        return InputColumn(heading, path, "" if unit.lower() in _COUNTS else unit, decimal)
+        # A heading may repeat a unit that needs no converting, such as "per year".
+        implied = path in self.paths and f"({unit.lower()})" in self.paths[path].expects
+        unit = "" if implied or unit.lower() in _COUNTS else unit
+        return InputColumn(heading, path, unit, decimal)
 
     def _path(self, typed: str) -> tuple[str, str]:
         """The path that a heading spells, and any unit at its end, as in ``area_acres``."""

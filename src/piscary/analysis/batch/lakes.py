@@ -139,6 +139,7 @@ def from_table(scenario: Scenario, source: PathLike | pd.DataFrame, sheet: str |
 def _with_units_in_headings(table: DataTable) -> DataTable:
     """The reader takes in a row of lengths' and weights' units, but not one with areas too."""
     first = {heading: table.cells[heading].iloc[0].strip("()[]") for heading in table.columns}
+    first = {heading: text * _is_given(text) for heading, text in first.items()}
     given = [text for text in first.values() if text]
     names = table.find(*_NAME_HEADINGS) or table.columns[0]
     if first[names] or len(table.cells) < 2 or re.search(r"\b\d", " ".join(given)):
@@ -185,6 +186,10 @@ def _doubts(table: DataTable, columns: list[InputColumn], described: list[str]) 
     if described:
         quoted = some([f'"{heading}"' for heading in described], 12)
         yield f"These columns are not paths of the scenario, so they change nothing: {quoted}."
+    bare = table.cells[(table.cells != "").sum(axis="columns") == 1]
+    if columns and not bare.empty:  # A footnote under the table looks just like this.
+        rows = some([f"row {number}" for number in bare.index])
+        yield f"Only one cell is filled in {rows}. Each is taken as a lake; delete any that is not."
     for column in columns:
         texts = table.cells[column.heading]
         if gaps := [text for text in texts if text and not _is_given(text)]:

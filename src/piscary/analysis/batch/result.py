@@ -53,7 +53,7 @@ class BatchResult(Presentable):
         if any(len(each.alternatives) <= len(self.alternatives) for each in lakes.values()):
             yield (
                 "The lakes do not all have the same alternatives, so the counts for one are of "
-                "the lakes that have it. --alternatives gives every lake the same."
+                "the lakes that have it. Use --alternatives to give every lake the same."
             )
         if mixed := [f'"{name}"' for name, ways in self.alternatives.items() if len(ways) > 1]:
             yield f"Lakes differ in what they mean by {some(mixed)}, but are counted together."
