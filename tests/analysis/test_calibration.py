@@ -72,6 +72,7 @@ def test_a_series_gives_sillimans_criteria():
     result = piscary.calibrate(stock, fit=fit, observed=table, first_year=2010)
     assert list(estimates(result).values()) == pytest.approx([0.4, 800e3], rel=0.01)
     simulated, criteria = result.fitted()["simulated"] / 1000, result.criteria().iloc[0]
+    assert list(result.fitted().year) == list(table.Year)
     assert criteria.r == pytest.approx(np.corrcoef(simulated, tonnes)[0, 1])
     assert criteria.mean_ratio == pytest.approx(simulated.mean() / tonnes.mean())
     assert result.scenario.to_dict()["production"]["capacity"].endswith(" t")

@@ -1,7 +1,7 @@
 """How analyses name what they look at: ``yield_kg``, or ``bass.yield_kg`` among several."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from piscary.simulation.scenario import Scenario
 
 @dataclass(frozen=True)
 class Measure:
-    """One metric of the population at ``index``. ``population`` is "" if it is the only one."""
+    """One metric of the population at ``index``. ``population`` is "" if it needs no naming."""
 
     metric: Metric
     index: int
@@ -107,8 +107,10 @@ def _only_value(scenario: Scenario, measures: Sequence[Measure]) -> Measure | No
     plan = Plan.for_run(scenario.with_alternatives({}), deterministic=True)
     result = Result(plan, keep_years=False)
     found = [each for each in measures if not np.isnan(each.means(result)[0])]
+    if len(found) == 1:
+        return found[0]
     values = {each.means(result)[0] for each in found}
-    return found[0] if len(found) == 1 or (len(values) == 1 and values != {0}) else None
+    return replace(found[0], population="") if len(values) == 1 and values != {0} else None
 
 
 def find_measures(scenario: Scenario, names: str | Iterable[str], option: str) -> list[Measure]:

@@ -43,6 +43,7 @@ class Knob:
         return self.low > 0 and self.high >= _WIDE * self.low
 
     def value(self, place: float) -> float:
+        place = round(place, 8)  # The search stops a hair short of a bound.
         if self.is_log:
             value = self.low * (self.high / self.low) ** place
         else:

@@ -112,7 +112,7 @@ class _Reader:
                 f"found the year {text}; the scenario covers {first} to {last}. Lengthen it, or "
                 "say which calendar year is its first, with --first-year."
             )
-        return int(number) + self.shift * (key == "year")
+        return int(number)
 
     def _amount(self, column: str, row: int, measure: Measure, unit: str, decimal: str) -> float:
         text = str(self.table.cells.at[row, column])
@@ -156,7 +156,9 @@ class _Reader:
             values, errors = np.array([group[place] for place in places] or [group[None]]).T
             if kind == "composition" and (len(values) < 2 or not values.sum()):
                 raise InputError("an age composition needs fish, and at least two ages.")
-            yield Target(measure, alternative, kind, values, errors, tuple(places), year)
+            yield Target(
+                measure, alternative, kind, values, errors, tuple(places), year, self.shift
+            )
 
     def _add(
         self, groups: _Groups, row: int, measure: Measure, amounts: tuple[float, float]

@@ -41,7 +41,7 @@ class Simulated:
             & (table["population"] == self.result.populations[target.measure.index])
         )
         if target.year is not None:
-            chosen &= table["year"] == target.year
+            chosen &= table["year"] == target.year + target.shift
         return pd.Series(table["mean"][chosen].to_numpy(), table["age"][chosen].to_numpy())
 
 
@@ -50,6 +50,7 @@ class Target:
     """One figure, or values at ``places``, which are years or ages.
 
     ``error`` holds standard errors, NaN where none was given. ``year`` is that of a sample of ages.
+    Years are the user's; adding ``shift`` gives the scenario's.
     """
 
     measure: Measure
@@ -59,6 +60,7 @@ class Target:
     error: Array
     places: tuple[int, ...] = ()
     year: int | None = None
+    shift: int = 0
 
     @property
     def has_years(self) -> bool:
@@ -83,13 +85,13 @@ class Target:
         if self.kind == "figure":
             return self.measure.means(result)[[row]]
         if not self.has_years:
-            values: Array = run.by_age(metric.name, self).reindex(self.places).to_numpy(dtype=float)
+            values: Array = np.asarray(run.by_age(metric.name, self).reindex(self.places), float)
             return ratio(values, np.nansum(values)) if self.kind == "composition" else values
         if metric.name not in result.yearly_values():
             return np.full(len(self.places), np.nan)
         labels = result.scenario.inputs.year_labels()
         by_year = statistics.mean(result.yearly_values()[metric.name][row, self.measure.index].T)
-        values = by_year[[labels.index(year) for year in self.places]]
+        values = by_year[[labels.index(year + self.shift) for year in self.places]]
         if self.kind == "index":
             return ratio(values, np.nansum(values), self.observed.sum())
         return values

@@ -19,6 +19,7 @@ RISE_95 = 3.841459
 _SAME_SCORE = 0.02
 _DIFFERENT_PLACE = 0.05
 _ON_BOUND = 1e-3
+_MOST_OF_RANGE = 0.9
 _TRADE_OFF = 0.9
 _MOST_RESTARTS = 2
 
@@ -66,6 +67,11 @@ class Fit:
         """Whether the interval is set by the range as much as by the targets."""
         low, high = self.interval(index)
         return low < _ON_BOUND or high > 1 - _ON_BOUND
+
+    def is_free(self, index: int) -> bool:
+        """Whether the targets say next to nothing of a parameter."""
+        low, high = self.interval(index)
+        return high - low > _MOST_OF_RANGE or not self.is_unique(index)
 
     def trade_offs(self) -> Iterator[tuple[int, int, float]]:
         """Pairs of parameters that can stand in for each other, with their correlation."""
@@ -134,7 +140,7 @@ def doubts(fit: Fit, facts: int, units: str) -> Iterator[str]:
     if facts < len(knobs):
         yield f"{counted(facts, 'observed value')} cannot identify {len(knobs)} parameters."
     for first, second, correlation in fit.trade_offs():
-        if fit.is_loose(first) or fit.is_loose(second):
+        if fit.is_free(first) or fit.is_free(second):
             yield fit.trade_off_in_words(first, second, correlation)
     for index, knob in enumerate(knobs):
         if side := fit.bound(index):

@@ -18,6 +18,7 @@ from piscary.analysis.monitoring.designs import FEWEST_SAMPLES, Indicator, Surve
 from piscary.analysis.monitoring.series import Study, design_study
 from piscary.analysis.trials import keeping
 from piscary.errors import InputError, Problem
+from piscary.scenario.prose import counted
 from piscary.scenario.readers import Number
 from piscary.simulation.plan import Plan, Progress, read_option
 from piscary.simulation.presentable import Presentable, announce_warnings
@@ -244,6 +245,7 @@ def _doubts(study: Study, plan: Plan, survey: Survey) -> Iterator[str]:
         )
     elif plan.replicates * survey.alpha < _FUTURES_IN_THE_TAILS:
         yield (
-            f"{plan.replicates:,} replicates are too few to fix a false-alarm rate of "
+            f"With {counted(plan.replicates, 'replicate')}, the limits cannot hold a false-alarm "
+            f"rate of "
             f"{survey.alpha:g}; use {_FUTURES_IN_THE_TAILS / survey.alpha:,.0f} or more."
         )

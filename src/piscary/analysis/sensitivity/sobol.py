@@ -58,7 +58,11 @@ def _indices(blocks: Array) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):  # A resample may have no variance.
         found = sobol_indices(func=parts, n=blocks.shape[-1])
     shape = (blocks.shape[1], len(blocks) - 2)
-    return np.reshape(found.first_order, shape), np.reshape(found.total_order, shape)
+    # They are shares, so an estimate outside 0 to 1 is sampling error.
+    first_order, total = np.clip(
+        np.reshape([found.first_order, found.total_order], (2, *shape)), 0, 1
+    )
+    return first_order, total
 
 
 def sobol_table(

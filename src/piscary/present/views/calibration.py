@@ -11,6 +11,7 @@ from piscary.analysis.calibration.knobs import Knob
 from piscary.analysis.calibration.targets import TOTAL_MORTALITY, Target
 from piscary.analysis.calibration.uniqueness import RISE_95
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.models.protocol import Array
 from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
@@ -23,6 +24,7 @@ from piscary.simulation import statistics
 from piscary.simulation.scenario import BASELINE
 
 _MOST_PANELS = 12
+_LONGEST_AXIS_LABEL = 32
 
 
 def _unit(result: Calibration, knob: Knob) -> str:
@@ -85,7 +87,7 @@ def findings(result: Calibration) -> Iterator[str]:
                 "the targets alone do not bound it."
             )
     for first, second, correlation in fit.trade_offs():
-        if not (fit.is_loose(first) or fit.is_loose(second)):  # If so, it is a warning.
+        if not (fit.is_free(first) or fit.is_free(second)):  # If so, it is a warning.
             yield fit.trade_off_in_words(first, second, correlation)
     if any(each.target.measure.metric is TOTAL_MORTALITY for each in figures):
         yield "Total mortality is the slope of the catch curve over the older half of the ages."
@@ -181,12 +183,23 @@ def _fit_charts(result: Calibration) -> Iterator[Chart]:
     ]
     if panels:
         caption = "A run of points on one side of the line is something that the model lacks."
-        yield Chart("observed", "Observed and simulated", caption, panels[:_MOST_PANELS])
+        yield Chart("observed", "The fit, before and after", caption, panels[:_MOST_PANELS])
 
 
 def _axis(knob: Knob) -> Axis:
-    label = ".".join(knob.path.split(".")[-2:])
+    label = knob.path
+    while len(label) > _LONGEST_AXIS_LABEL and "." in label:
+        label = label.partition(".")[2]
     return Axis(label, knob.kind.unit, log=0 < 100 * knob.low <= knob.high, from_zero=False)
+
+
+def _valley(knob: Knob, profile: pd.DataFrame) -> tuple[list[float], Array]:
+    """A profile's points, joined as its interval is: by straight lines in the root of the rise."""
+    places = [knob.place(value) for value in profile[knob.path]]
+    fine = np.union1d(places, np.linspace(places[0], places[-1], 80))
+    rise = np.interp(fine, places, np.sqrt(profile["rise"])) ** 2
+    shown = np.where(rise < 3 * RISE_95, rise, np.nan)
+    return [knob.value(place) for place in fine], shown
 
 
 def _profile_charts(result: Calibration) -> Iterator[Chart]:
@@ -198,7 +211,7 @@ def _profile_charts(result: Calibration) -> Iterator[Chart]:
             _axis(knob),
             Axis("Added misfit"),
             [
-                Series("Best fit at this value", rows[knob.path], rows["rise"].clip(upper=12)),
+                Series("Best fit at this value", *_valley(knob, rows)),
                 Series("Estimate", [knob.value(place)], [0], "points"),
             ],
             [Mark("95% limit", RISE_95, axis="y")],
@@ -208,7 +221,7 @@ def _profile_charts(result: Calibration) -> Iterator[Chart]:
     ]
     caption = (
         "Each parameter is held at other values while the rest are fitted again. A narrow valley "
-        "means that the targets fix it; a flat line, that they cannot. Misfit is cut off at 12."
+        "means that the targets fix it; a flat line, that they cannot."
     )
     yield Chart("profiles", "How well each parameter is known", caption, panels)
     panels = []
@@ -245,7 +258,9 @@ def _starts(result: Calibration) -> Table:
 
 
 def _subtitle(result: Calibration) -> str:
-    return f"Calibration. {basis(result.run)}"
+    if result.run.random or not all(each.target.has_years for each in result.matches):
+        return f"Calibration. {basis(result.run)}"
+    return "Calibration. No randomness."
 
 
 def text(result: Calibration) -> str:

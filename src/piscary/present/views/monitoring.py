@@ -75,9 +75,9 @@ def findings(result: Monitoring) -> Iterator[str]:
         (chosen,) = (each for each in result.indicators if each.measure.name == best["metric"])
         yield (
             f"To detect the effect of {quoted(result.alternative)} with {risks}, measure "
-            f"{spoken(chosen.measure)}. Declare a change if its mean is "
-            f"{numbers.signed_percent(best['upper_limit'])} or more, or "
-            f"{numbers.signed_percent(best['lower_limit'])} or less, on the years before."
+            f"{spoken(chosen.measure)}. Declare a change if its mean, against that of the years "
+            f"before, is outside {numbers.signed_percent(best['lower_limit'])} to "
+            f"{numbers.signed_percent(best['upper_limit'])}."
         )
     yield from (_verdict(result, each) for each in result.indicators)
     worst = result.summary()["plain_false_alarm"].max()
@@ -176,17 +176,19 @@ def _questions(result: Monitoring) -> Table:
 def _false_alarms(result: Monitoring) -> Table:
     groups = [_designs(result, each) for each in result.indicators]
 
-    def spans(name: str) -> list[str]:
-        return [
-            f"{numbers.chance(g[name].min())} to {numbers.chance(g[name].max())}" for g in groups
-        ]
-
     columns = [
         Column("Measured", [each.measure.label for each in result.indicators]),
-        Column("This test", spans("false_alarm")),
-        Column("A plain test", spans("plain_false_alarm")),
+        Column("This test", [f"{100 * each['false_alarm'].mean():.1f}%" for each in groups]),
+        Column("A plain test", [numbers.chance(g["plain_false_alarm"].mean()) for g in groups]),
     ]
-    note = "Over all designs. This test's rate is checked in futures that did not set its limits."
+    note = "Means over all designs."
+    if result.plan.random:
+        alpha = result.survey.alpha
+        margin = 200 * math.sqrt(2 * alpha * (1 - alpha) / result.plan.replicates)
+        note += (
+            " This test is checked in futures that did not set its limits, so by chance it can be "
+            f"about {margin:.1f} points from {percent(alpha)}. More replicates bring it closer."
+        )
     return Table(columns, "False alarms, when nothing has changed", note)
 
 

@@ -142,7 +142,7 @@ def _sobol_tables(result: Sensitivity, measures: list[Measure]) -> Iterator[Tabl
             Column("Uncertain input", list(rows["parameter"])),
             Column("Alone", [numbers.rounded(each, 1) for each in rows["first_order"]]),
             Column("Total", [numbers.rounded(each, 1) for each in rows["total"]]),
-            Column("95% interval", [f"{low:.2f} to {min(high, 1):.2f}" for low, high in bounds]),
+            Column("95% interval", [f"{low:.2f} to {high:.2f}" for low, high in bounds]),
         ]
         sections = {place * count: _sobol_title(*group) for place, group in enumerate(groups)}
         note = (
@@ -194,7 +194,7 @@ def _sobol_charts(result: Sensitivity) -> Iterator[Chart]:
     for place, path in enumerate(inputs):
         own = pd.concat(rows[rows["parameter"] == path] for _, rows in groups)
         offset = 0.7 * ((place + 0.5) / len(inputs) - 0.5)
-        band = own["total_lower"], own["total_upper"].clip(upper=1)
+        band = own["total_lower"], own["total_upper"]
         series.append(Series(path, own["total"], np.arange(len(own)) + offset, "points", band))
     titles = [_sobol_title(*group) for group in groups]
     yield Chart(
