@@ -17,7 +17,7 @@ LONGEST_ENTRY = 20_000
 
 
 def uploaded(name: str, size: Any, content: str) -> bytes:
-    """The bytes of a file that the browser sent. It sends only the size of one that is too large."""
+    """The bytes of a file from the browser, which sends only the size of one that is too large."""
     found = base64.b64decode(content)
     if max(int(size), len(found)) > LARGEST_UPLOAD:
         limit = f"{LARGEST_UPLOAD / 1e6:g} MB"

@@ -23,6 +23,7 @@ from piscary.app import limits
 from piscary.app.guard import Guard
 from piscary.app.screen import Screen
 from piscary.errors import InputError, Problem
+from piscary.present.document import image_address
 from piscary.simulation.examples import example
 from piscary.simulation.plan import Plan
 from piscary.simulation.result import Result
@@ -121,9 +122,10 @@ def create(scenario: Scenario | None) -> App:
 
 
 def _warm_up() -> None:
-    """Compile the commonest model and load Matplotlib while the user reads the first page."""
-    Result(Plan.for_run(example("walleye").with_alternatives({}), replicates=2))
-    import piscary.present.drawing  # noqa: F401
+    """Load Matplotlib and compile the commonest model while the user reads the first page."""
+    scenario = example("walleye").with_alternatives({})
+    image_address(scenario.model.input_charts(scenario.inputs)[0], "metric")
+    Result(Plan.for_run(scenario, replicates=2))
 
 
 def _listener(port: int) -> socket.socket:

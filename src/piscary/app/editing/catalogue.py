@@ -1,5 +1,6 @@
 """Finding the declaration behind a path, and listing the paths that can be changed."""
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
@@ -8,7 +9,7 @@ from piscary.app.editing.entries import kinds
 from piscary.scenario.curves import Curve, Function
 from piscary.scenario.declarations import Declaration, declared
 from piscary.scenario.inputs import RUN_KEYS, Inputs
-from piscary.scenario.readers import Number, Span
+from piscary.scenario.readers import Number, Reader, Span
 from piscary.scenario.section import Section
 from piscary.scenario.timeline import Dates
 from piscary.simulation.scenario import Scenario
@@ -74,9 +75,18 @@ def single_numbers(scenario: Scenario) -> dict[str, Number]:
     numbers = {}
     for each in changeable(scenario.inputs):
         assert each.reader
-        value = scenario.value(each.path)
-        if value is None and isinstance(each.reader, Span):
-            value = (0, 0)
-        for steps, kind in kinds(each.reader, 0 if value is None else value).items():
+        if lone := _lone_kind(each.reader):
+            numbers[each.path] = lone
+        value = (0, 0) if isinstance(each.reader, Span) else scenario.value(each.path)
+        for steps, kind in kinds(each.reader, value).items() if value else ():
             numbers[".".join((each.path, *steps))] = kind
     return numbers
+
+
+def _lone_kind(reader: Reader) -> Number | None:
+    """The kind of a key that takes one number, even if it can also take a list."""
+    for kind in kinds(reader, 0).values():
+        with contextlib.suppress(ValueError):
+            reader.read((kind.low + kind.high) // 2 if kind.whole else (kind.low + kind.high) / 2)
+            return kind
+    return None

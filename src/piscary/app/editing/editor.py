@@ -46,7 +46,7 @@ class Editor:
 
     @property
     def units(self) -> str:
-        return "us" if str(self.baseline.value("units")).lower() == "us" else "metric"
+        return "us" if str(self.baseline.value("units")).strip().lower() == "us" else "metric"
 
     def sheet(self, key: str) -> Sheet:
         return next((each for each in self.variants if each.key == key), self.baseline)
@@ -56,7 +56,7 @@ class Editor:
         for sheet in (self.baseline, *self.variants):
             for each in sheet.problems:
                 name = [sheet.name] if isinstance(sheet, Variant) else []
-                where = " › ".join(filter(None, [*name, labels.full_label(each.key)]))
+                where = labels.trail([*name, labels.full_label(each.key)])
                 yield sheet, replace(each, key=where)
 
     def finished(self) -> Scenario:

@@ -78,7 +78,7 @@ def number_text(value: float, kind: Number, units: str) -> str:
     if kind.whole:
         return str(value)
     amount = value * factor
-    digits = 12 if factor == 1 else max(4, len(f"{amount:.0f}"))
+    digits = max(7 if factor == 1 else 4, len(f"{amount:.0f}"))
     return np.format_float_positional(amount, digits, fractional=False, trim="-")
 
 
@@ -184,7 +184,7 @@ def parsed(reader: Reader, texts: Texts, old: Any, units: str) -> Any:
     if not any(texts.values()):
         return None
     if not all(texts.values()):
-        raise ValueError("fill in every box, or empty them all.")
+        raise ValueError("fill in the other box too, or empty both.")
     before = _tokens(reader, old, units)
 
     def attempt(as_list: bool) -> Any:

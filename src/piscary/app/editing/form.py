@@ -8,6 +8,7 @@ from piscary.app.editing import entries, labels
 from piscary.app.editing.catalogue import DATED, RULES, declaration_at, editable, within
 from piscary.app.editing.provenance import ASSUMED
 from piscary.app.editing.sheet import Sheet, Variant
+from piscary.scenario.curves import Curve
 from piscary.scenario.declarations import Declaration, declared
 from piscary.scenario.inputs import RUN_KEYS
 from piscary.scenario.paths import SEXES
@@ -218,8 +219,8 @@ class Form:
             )
             essential = any(keys[each].essential for each in members) or (choice and choice.needed)
             (group.main if essential else group.more).append(node)
-        if not group.main:
-            group.main, group.more = group.more, []
+        if not group.main or (issubclass(section, Curve) and len(group.more) == 1):
+            group.main, group.more = group.main + group.more, []
         return group
 
     def _chooser(self, choice: OneOf, keys: Mapping[str, Declaration], prefix: str) -> Chooser:
@@ -227,7 +228,7 @@ class Form:
         in_use = (each for each in offered if any(self._in_use(prefix + key) for key in each))
         usual = next((each for each in offered if keys[each[0]].default is not None), ())
         chosen = next(in_use, usual or (offered[0] if choice.needed else ()))
-        options = {} if choice.needed or usual else {"": "None of these"}
+        options = {} if choice.needed or usual else {"": "Not given"}
         for option in offered:
             words = " and ".join(labels.label(prefix + key) for key in option)
             options["\n".join(prefix + key for key in option)] = words

@@ -1,5 +1,8 @@
 """The field's words for keys. A key that is not listed is shown as it is spelt, with spaces."""
 
+import re
+from collections.abc import Iterable
+
 from piscary.errors import Problem
 
 # The longest ending of a path that is listed here gives its label.
@@ -65,12 +68,18 @@ _WORDS = {
     "metric": "Millimetres, kilograms and hectares",
 }
 _NAMED = (["populations"], ["changes"])
+_PLAIN_ALONE = frozenset(
+    {"exploitation", "measured_exploitation", "hooking_mortality", "catchability"}
+    | {"von_bertalanffy", "length_at_age", "maturity_age", "maturity_length", "vulnerable_length"}
+)
 _CHOOSERS = {
     "instantaneous": "Rate given as",
     "vulnerable_length": "Catchable fish given by",
     "exponential": "Shape of the curve",
     "logistic": "Shape of the curve",
     "maturity_age": "Maturity given by",
+    "initial_biomass": "Starting stock given by",
+    "initial_years": "Starting stock given by",
 }
 
 
@@ -89,9 +98,17 @@ def full_label(path: str) -> str:
     words = [
         step if steps[place - 1 : place] in _NAMED else label(".".join(steps[: place + 1]))
         for place, step in enumerate(steps)
-        if step not in ("populations", "regulation", "changes") or place == len(steps) - 1
+        if place == len(steps) - 1 or not _goes_without_saying(step, steps[place + 1])
     ]
-    return sentence(" › ".join(words))
+    return sentence(trail(words))
+
+
+def _goes_without_saying(section: str, key: str) -> bool:
+    return section in ("populations", "regulation", "changes") or key in _PLAIN_ALONE
+
+
+def trail(words: Iterable[str]) -> str:
+    return " \N{SINGLE RIGHT-POINTING ANGLE QUOTATION MARK} ".join(filter(None, words))
 
 
 def option_label(word: str) -> str:
@@ -103,11 +120,16 @@ def chooser_label(first_key: str) -> str:
     return _CHOOSERS.get(first_key, "Given as")
 
 
+def without_flags(text: str) -> str:
+    """``give --length-unit`` as ``give the length unit``."""
+    return re.sub(r"(?<= )--([a-z][a-z-]+)", lambda flag: f"the {flag[1].replace('-', ' ')}", text)
+
+
 def sentence(message: str | Problem) -> str:
     """A message with a capital, and with any command-line option in plain words."""
     if isinstance(message, Problem) and message.key.startswith("--"):
         message = Problem(message.key.replace("-", " ").strip(), message.message)
-    text = str(message)
+    text = without_flags(str(message))
     return text[:1].upper() + text[1:]
 
 

@@ -67,9 +67,9 @@ class Sheet:
         reader = self.declaration(path).reader
         assert reader
         self.opened[path] = None
-        if texts == self.texts(path, units) and path not in self.refused:
-            return
         self.refused.pop(path, None)
+        if texts == self.accepted_texts(path, units):
+            return
         try:
             if max(map(len, texts.values())) > LONGEST_ENTRY:
                 raise ValueError(f"this is longer than the limit of {LONGEST_ENTRY:,} characters.")
@@ -92,7 +92,11 @@ class Sheet:
         """Replace a whole value. None removes it."""
         if isinstance(value, Mapping) and isinstance(self.value(path), Mapping):
             self.data = apply_changes(self.data, {path: {}}, self.root)  # Or the two would merge.
-        changed = apply_changes(self.data, {path: value}, self.root)
+        # A new shape would remove a curve's range, which the form shows as a field of its own.
+        steps = path.split(".")
+        ranges = (".".join([*steps[:end], "range"]) for end in range(1, len(steps)))
+        kept = {at: old for at in ranges if not within(path, at) and (old := self.value(at))}
+        changed = apply_changes(self.data, {path: value} | kept, self.root)
         self.data = {key: each for key, each in changed.items() if each is not None}
 
     def forget(self, path: str) -> None:

@@ -155,4 +155,5 @@ class Compare(Page):
             each.removable = each.path in changed or each.path in sheet.refused
             each.removable &= isinstance(sheet, Variant)
             each.basis = ""
+            each.example = each.example or "none" * (len(each.boxes) == 1)
         return fields

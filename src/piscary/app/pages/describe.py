@@ -60,7 +60,7 @@ class Describe(Page):
         self.tab = path
 
     def on_add_named(self, path: str, name: str) -> None:
-        """A new population or series begins as a copy of the last, so that it can be run at once."""
+        """A new population or series begins as a copy of the last, so that it runs at once."""
         editor, name = self.work.editor, name.strip()
         others = editor.baseline.value(path) or {}
         if name in others:

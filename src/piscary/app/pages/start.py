@@ -10,12 +10,13 @@ from typing import Any
 from piscary.app import limits
 from piscary.app.editing.entries import with_unit
 from piscary.app.tasks import Task
+from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
 from piscary.errors import InputError
 from piscary.field import units
 from piscary.field.drafting import Draft, draft
 from piscary.field.survey import ROLES, Survey, inspect_survey
-from piscary.present.document import Document
+from piscary.present.document import Part
 from piscary.present.tables import Column, Table
 from piscary.present.views.draft import document
 from piscary.scenario import toml
@@ -53,7 +54,7 @@ def _examples() -> list[Example]:
 @dataclass(frozen=True)
 class Fitted:
     draft: Draft
-    document: Document
+    parts: list[Part]
 
 
 class Start(Page):
@@ -65,6 +66,7 @@ class Start(Page):
         super().__init__(work)
         self.reading: Task[Fitted] = work.task()
         self.file_name, self._content = "", b""
+        self.checking = False
         self.survey: Survey | None = None
         self.choices: dict[str, str] = {}
 
@@ -82,6 +84,7 @@ class Start(Page):
     def on_survey(self, name: str, size: int, content: str) -> None:
         self._content = limits.uploaded(name, size, content)
         self.file_name, self.survey, self.choices = PureWindowsPath(name).name, None, {}
+        self.checking = True
         self.reading.clear()
         self._read()
 
@@ -92,8 +95,13 @@ class Start(Page):
         self._read()
 
     def on_back(self) -> None:
-        self.reading.clear()
-        self.file_name, self._content = "", b""
+        self.checking = False
+
+    def on_resume(self) -> None:
+        self.checking = bool(self.file_name)
+
+    def reset(self) -> None:
+        self.checking = False
 
     def on_accept(self) -> None:
         if self.reading.result and not self.reading.running:
@@ -120,7 +128,9 @@ class Start(Page):
             if area:
                 options["area"] = with_unit(area, Number("ha"), _system(survey))
             drafted = draft(content, name=name, **options)
-            return Fitted(drafted, document(drafted))
+            return Fitted(
+                drafted, in_form_words(document(drafted).parts, drafted.scenario.parameters())
+            )
 
         self.reading.start(read)
 

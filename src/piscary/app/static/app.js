@@ -77,9 +77,24 @@ page.addEventListener("submit", (event) => {
   send({ ...event.target.dataset, ...Object.fromEntries(new FormData(event.target)) });
   event.target.reset();
 });
-for (const ended of ["load", "error"]) {
-  page.addEventListener(ended, ({ target }) => target.classList.remove("drawing"), true);
+
+// Drawing takes longer than simulating, so only the figures that are in sight are asked for.
+function fetchFigures() {
+  for (const image of page.querySelectorAll("img[data-src]")) {
+    if (image.getAttribute("src") === image.dataset.src) continue;
+    image.classList.add("drawing");
+    const { top, bottom } = image.getBoundingClientRect();
+    const inSight = bottom > 0 && top < innerHeight && !image.closest("details:not([open])");
+    if (inSight) image.src = image.dataset.src;
+  }
 }
+
+function figureArrived({ target }) {
+  if (target.getAttribute("src") === target.dataset.src) target.classList.remove("drawing");
+}
+
+for (const name of ["load", "error"]) page.addEventListener(name, figureArrived, true);
+for (const name of ["scroll", "toggle", "resize"]) addEventListener(name, fetchFigures, true);
 
 function sameKind(old, fresh) {
   return old.nodeName === fresh.nodeName && old.id === fresh.id && old.type === fresh.type;
@@ -87,9 +102,11 @@ function sameKind(old, fresh) {
 
 function patchAttributes(old, fresh) {
   if (old.matches("details")) fresh.open = old.open;
-  if (old.matches("img")) {
-    const redrawn = old.getAttribute("src") !== fresh.getAttribute("src");
-    fresh.classList.toggle("drawing", redrawn || old.classList.contains("drawing"));
+  if (old.dataset.src && fresh.dataset.src) {
+    // The old figure stays, dimmed, until its successor has been drawn.
+    Object.assign(old.dataset, fresh.dataset);
+    old.alt = fresh.alt;
+    return;
   }
   for (const name of old.getAttributeNames()) {
     if (!fresh.hasAttribute(name)) old.removeAttribute(name);
@@ -196,6 +213,7 @@ function show(html) {
   for (const details of page.querySelectorAll("details[data-unfold]")) details.open = true;
   const frame = document.getElementById("frame");
   markChosenRow();
+  fetchFigures();
   saveDownload();
   keepOrRestore(frame);
   const settled = sent === Number(frame.dataset.answered) && !timers.size;

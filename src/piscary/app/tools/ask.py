@@ -156,6 +156,7 @@ class Ask:
     def _usual_range(self, path: str) -> list[str]:
         """About ten round steps over the values that someone is likely to try."""
         kind, value = self.numbers[path], self.scenario.value(path)
+        value = value if isinstance(value, int | float) else None
         factor = shown_unit(kind.unit, self.units)[1]
         if kind.unit == "mm" and (not value or path in usual_levers(self.scenario)):
             low, high = (share * longest_fish(self.scenario, path) for share in (0.3, 0.75))

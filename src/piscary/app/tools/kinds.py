@@ -8,10 +8,9 @@ from piscary.analysis.calibration import calibrate
 from piscary.analysis.monitoring import monitor
 from piscary.analysis.optimization import optimize
 from piscary.analysis.sensitivity import sensitivity
-from piscary.app.editing.catalogue import RULES
 from piscary.app.limits import bounded_plan
 from piscary.app.tools.ask import Ask, Found, swept_values
-from piscary.app.tools.wording import in_form_words
+from piscary.app.wording import in_form_words
 from piscary.errors import InputError
 from piscary.present.comparison import comparisons
 from piscary.present.document import Part, warnings_part
@@ -111,7 +110,9 @@ class BestRule(Tool):
             )
         else:
             limit = ask.amount(f"{key}.limit", "Limit", measure, beside=True)
-        chance = ask.text(f"{key}.chance", "In futures", "", "%", True).rstrip("% ")
+        chance = ask.text(
+            f"{key}.chance", "How often", "", "%", True, "Of futures. Empty: on average."
+        ).rstrip("% ")
         return f"{measure.name}{sign[:2]}{limit}" + f" with {chance}%" * bool(chance)
 
     def run(self, progress: Progress) -> Found:
@@ -137,7 +138,7 @@ class Calibrate(Tool):
         super().__init__(ask)
         self._fit: dict[str, Any] = {}
         has_value = ask.scenario.parameters()
-        usual = next((p for p in has_value if "fishing." in p and RULES not in p), "")
+        usual = next((p for p, each in has_value.items() if "fishing." in p and each.value), "")
         for place in range(_MOST_ROWS):
             label, blank = ("And adjust", "Nothing else") if place else ("Adjust", "")
             if not (

@@ -1,12 +1,17 @@
-"""Results name inputs by their dotted paths, which someone who uses only forms has never seen."""
+"""Results speak of dotted paths and command-line options, which the app's user has never seen."""
 
 import dataclasses
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from piscary.app.editing.labels import full_label
+from piscary.app.editing.labels import full_label, without_flags
 from piscary.present.document import Listing, Part
+
+_UNCERTAIN = (
+    "under [uncertain], each as PATH = [low, high]",
+    "under “What is uncertain”, at the foot of Describe the lake",
+)
 
 
 def in_form_words(parts: Sequence[Part], paths: Iterable[str]) -> list[Part]:
@@ -14,11 +19,12 @@ def in_form_words(parts: Sequence[Part], paths: Iterable[str]) -> list[Part]:
     steps = [path.split(".") for path in paths]
     dotted = {".".join(each[:end]) for each in steps for end in range(2, len(each) + 1)}
 
+    def label(path: re.Match[str]) -> str:
+        return full_label(path[0]) if path[0] in dotted else path[0]
+
     def reworded(item: Any) -> Any:
         if isinstance(item, str):
-            return re.sub(
-                r"\w+(?:\.\w+)+", lambda m: full_label(m[0]) if m[0] in dotted else m[0], item
-            )
+            return re.sub(r"\w+(?:\.\w+)+", label, without_flags(item).replace(*_UNCERTAIN))
         if isinstance(item, list | tuple):
             return [reworded(each) for each in item]
         if dataclasses.is_dataclass(item) and not isinstance(item, Listing | type):

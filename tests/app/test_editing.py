@@ -1,0 +1,183 @@
+"""Forms, without a browser."""
+
+import pytest
+
+import piscary
+from piscary.app.editing.editor import Editor
+from piscary.app.editing.form import Form
+from piscary.scenario.declarations import settings
+
+EXAMPLES = piscary.example_names()
+
+
+def editing(name, **changes):
+    return Editor(piscary.example(name).with_changes(changes))
+
+
+def nodes(node):
+    yield node
+    for inner in getattr(node, "nodes", None) or getattr(node, "main", []) + getattr(
+        node, "more", []
+    ):
+        yield from nodes(inner)
+
+
+def controls(editor, kind):
+    return [each for each in nodes(Form(editor, editor.baseline).whole()) if each.kind == kind]
+
+
+def enter(editor, path, text, sheet="baseline"):
+    editor.enter(sheet, path, text if isinstance(text, dict) else {"": text})
+
+
+def faults(editor):
+    return [str(problem) for _, problem in editor.faults()]
+
+
+def saved(editor):
+    return piscary.loads(editor.finished().to_toml())
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_input_has_a_field(name):
+    editor = editing(name)
+    paths = {each.path for each in settings(editor.scenario.inputs)} - {"format", "model"}
+    assert paths <= {each.path for each in controls(editor, "field")}
+
+
+@pytest.mark.parametrize("units", ["us", "metric"])
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_typing_what_is_shown_after_a_mistake_changes_nothing(name, units):
+    editor = editing(name, units=units)
+    before = editor.scenario.inputs.model_dump()
+    for field in controls(editor, "field"):
+        texts = {box.key: box.text for box in field.boxes}
+        editor.baseline.refused[field.path] = texts, "a mistake"
+        editor.baseline.enter(field.path, texts, units)
+    editor.check()
+    assert saved(editor).inputs.model_dump() == before
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_trying_another_choice_and_turning_back_loses_nothing(name):
+    editor = editing(name)
+    before = editor.scenario.to_dict()
+    for chooser in controls(editor, "chooser"):
+        every = [path for option in chooser.options for path in option.splitlines()]
+        for option in (*chooser.options, chooser.chosen):
+            chosen = option.splitlines()
+            editor.choose(chosen, [path for path in every if path not in chosen])
+    assert saved(editor).to_dict() == before
+
+
+def test_untouched_entries_of_a_list_keep_their_exact_values():
+    editor = editing("walleye", units="us")
+    shown = editor.baseline.texts("growth.length_at_age", "us")[""]
+    assert shown.startswith("7.874, 14.17, ")
+    enter(editor, "growth.length_at_age", shown.replace("7.874", "8"))
+    assert saved(editor).value("growth.length_at_age")[:3] == (203.2, 360, 440)
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "wanted"),
+    [
+        ("regulation.minimum", "15", 381),
+        ("regulation.minimum", "400 mm", 400),
+        ("regulation.protected", {"1": "12", "2": "15"}, (304.8, 381)),
+        ("regulation.season", {"1": "may 1", "2": "28 Feb"}, ("May 1", "Feb 28")),
+        ("fishing.hooking_mortality", "12%", 0.12),
+        ("fishing.exploitation", "0.1\t0.3", (0.1, 0.3)),
+        ("fishing.exploitation", {"female": "0.1", "male": "0.2"}, {"female": 0.1, "male": 0.2}),
+        ("initial_length", "10", (254,)),
+        ("plus_group", "true", True),
+        ("fishing.vulnerability.points", "10, 0\n20, 1", ((254, 0), (508, 1))),
+    ],
+)
+def test_entries_are_read_in_display_units(path, text, wanted):
+    editor = editing("walleye", units="us")
+    enter(editor, path, text)
+    assert saved(editor).value(path) == wanted
+
+
+@pytest.mark.parametrize(
+    ("path", "text", "words"),
+    [
+        ("initial", "4,100", "space after each comma"),
+        ("regulation.minimum", "500", "from 0 to 394 (in)"),
+        ("regulation.minimum", "nan", "expected a number"),
+        ("regulation.minimum", "1e999", "expected a number"),
+        ("regulation.protected", {"1": "12", "2": ""}, "other box"),
+        ("growth.density.points", "1, 2, 3", "expected"),
+        ("growth.density_weights", "bass", "name and a number"),
+        ("regulation.bag", "3", "needs the trips"),
+        ("ages", "", "is missing"),
+    ],
+)
+def test_a_bad_entry_is_explained_and_not_used(path, text, words):
+    editor = editing("walleye", units="us")
+    before = editor.scenario
+    enter(editor, path, text)
+    assert words in faults(editor)[0]
+    assert editor.scenario is before
+    with pytest.raises(piscary.InputError):
+        editor.finished()
+
+
+def test_a_replaced_value_is_no_longer_called_assumed():
+    editor = editing("walleye")
+
+    def basis(editor, path):
+        return Form(editor, editor.baseline).field(path).basis
+
+    assert basis(editor, "spawning.maturity_age") == "assumed"
+    assert basis(editor, "fishing.noncompliance") == "assumed"
+    assert basis(editor, "growth.density.exponential.a") == "fitted"
+    assert basis(editor, "weight.b") == ""
+    enter(editor, "spawning.maturity_age", "3")
+    assert basis(editor, "spawning.maturity_age") == "entered"
+    assert basis(Editor(saved(editor)), "spawning.maturity_age") == "entered"
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_editing_alternatives_keeps_their_order_and_the_files_comments(name):
+    editor = editing(name)
+    original = editor.text()
+    editor.rename(editor.variants[0], 'A "new" name. [x]')
+    editor.remove(editor.variants[-1])
+    editor.add()
+    names = ["baseline", *(each.name for each in editor.variants)]
+    assert list(saved(editor).alternatives) == names
+    assert saved(editor).to_toml().startswith(original[: original.index("\n[alternatives")].strip())
+
+
+def test_an_alternative_holds_only_what_differs():
+    editor = editing("schaefer")
+    variant = editor.variants[0]
+    enter(editor, "fishing.catch", "80000", variant.key)
+    assert variant.changes == {"fishing.catch": 80000}
+    enter(editor, "fishing.effort", "35", variant.key)
+    assert variant.changes == {}
+    enter(editor, "thresholds.biomass_share", "", variant.key)
+    assert variant.changes == {"thresholds.biomass_share": "none"}
+
+
+def test_a_name_follows_its_limit_and_is_never_taken_twice():
+    editor = editing("walleye")
+    variant = editor.variants[0]
+    for limit, name in (("310", "310 mm"), ("325", "325 mm (2)"), ("330", "330 mm")):
+        enter(editor, "regulation.minimum", limit, variant.key)
+        assert variant.name == name
+    editor.rename(variant, "baseline")
+    assert variant.name == "baseline (2)"
+
+
+def test_uncertainty_goes_and_returns_with_its_input():
+    editor = editing("crappie-per-recruit", **{"uncertain.fishing.conditional": [0.3, 0.6]})
+    enter(editor, "fishing.conditional", "0.7")
+    assert "range" in Form(editor, editor.baseline).field("fishing.conditional").errors[0]
+    enter(editor, "fishing.conditional", "0.5")
+    editor.choose(["fishing.instantaneous"], ["fishing.conditional"])
+    enter(editor, "fishing.instantaneous", "0.4")
+    assert saved(editor).uncertain == ()
+    editor.choose(["fishing.conditional"], ["fishing.instantaneous"])
+    assert [each.path for each in saved(editor).uncertain] == ["fishing.conditional"]
