@@ -1,6 +1,6 @@
 """Piscary: what a length limit, bag limit, season or stocking rate will do, and how sure that is.
 
-The names in ``__all__`` are the public interface. Everything else is private.
+The names in ``__all__`` and the equations in ``piscary.biology`` are public. The rest is private.
 """
 
 import importlib
@@ -10,7 +10,16 @@ from piscary.errors import InputError, PiscaryWarning
 from piscary.version import __version__
 
 if TYPE_CHECKING:
+    from piscary.analysis.batch import batch, open_batch
+    from piscary.analysis.calibration import calibrate
+    from piscary.analysis.monitoring import monitor
+    from piscary.analysis.optimization import optimize
+    from piscary.analysis.sensitivity import sensitivity
+    from piscary.analysis.validation import validate
+    from piscary.field.drafting import draft
+    from piscary.field.fitting import fit
     from piscary.present.export import write_figures, write_report, write_workbook
+    from piscary.present.inputs import describe
     from piscary.simulation.examples import example, example_names
     from piscary.simulation.result import Result, run
     from piscary.simulation.scenario import Scenario, load, loads
@@ -19,11 +28,21 @@ if TYPE_CHECKING:
 _HOMES = {
     "Result": "simulation.result",
     "Scenario": "simulation.scenario",
+    "batch": "analysis.batch",
+    "calibrate": "analysis.calibration",
+    "describe": "present.inputs",
+    "draft": "field.drafting",
     "example": "simulation.examples",
     "example_names": "simulation.examples",
+    "fit": "field.fitting",
     "load": "simulation.scenario",
     "loads": "simulation.scenario",
+    "monitor": "analysis.monitoring",
+    "open_batch": "analysis.batch",
+    "optimize": "analysis.optimization",
     "run": "simulation.result",
+    "sensitivity": "analysis.sensitivity",
+    "validate": "analysis.validation",
     "write_figures": "present.export",
     "write_report": "present.export",
     "write_workbook": "present.export",
@@ -35,11 +54,21 @@ __all__ = [
     "Result",
     "Scenario",
     "__version__",
+    "batch",
+    "calibrate",
+    "describe",
+    "draft",
     "example",
     "example_names",
+    "fit",
     "load",
     "loads",
+    "monitor",
+    "open_batch",
+    "optimize",
     "run",
+    "sensitivity",
+    "validate",
     "write_figures",
     "write_report",
     "write_workbook",

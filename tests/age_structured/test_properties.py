@@ -86,7 +86,7 @@ def test_units_do_not_matter(lake):
 def test_the_number_of_threads_changes_nothing(lake):
     lake["populations"]["pike"]["growth"]["sd"] = 0.1
     lake |= {"years": 12, "alternatives": {"limit": {"populations.pike.regulation.minimum": 340}}}
-    one, several = (run(lake, replicates=300, threads=threads) for threads in (1, 5))
+    one, several = (run(lake, replicates=300, cores=cores) for cores in (1, 5))
     for name in one.metrics:
         np.testing.assert_array_equal(one.values(name), several.values(name))
 

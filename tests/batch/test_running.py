@@ -133,7 +133,7 @@ def test_a_missing_extra_is_named(cli, folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     ran = cli("batch", folder, "--scheduler", "127.0.0.1:1")
     assert ran.status == 2
-    assert "piscary[cluster]" in ran.err
+    assert ".[cluster]" in ran.err
 
 
 def test_an_unreachable_scheduler_does_not_hide_the_saved_batch(cli, folder, monkeypatch):

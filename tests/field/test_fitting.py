@@ -14,7 +14,7 @@ def csv(**columns):
 
 
 def found(*arguments, **options):
-    return fit(*arguments, **options).table().set_index("parameter")["estimate"]
+    return fit(*arguments, **options).summary().set_index("parameter")["estimate"]
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_gompertz_by_weight():
 def test_a_count_is_the_same_as_repeated_rows(fish, kind):
     fish = fish.assign(**{"Length (mm)": fish["Length (mm)"].round(-1)})
     tally = fish.value_counts(["Length (mm)", "Age", "Maturity"]).reset_index()
-    one_by_one, tallied = (fit(kind, as_csv(each)).table() for each in (fish, tally))
+    one_by_one, tallied = (fit(kind, as_csv(each)).summary() for each in (fish, tally))
     pd.testing.assert_frame_equal(one_by_one, tallied, rtol=1e-5)
 
 
@@ -52,7 +52,7 @@ def test_typing_errors_are_named_and_do_not_bend_a_fit(fish):
     for kind, bad in (("weight", [3, 4, 6]), ("growth", [4, 5, 6]), ("mortality", [5, 6])):
         result = fit(kind, as_csv(typed))
         assert list(result.left_out()["row"]) == [row + 2 for row in bad]
-        pd.testing.assert_frame_equal(result.table(), fit(kind, as_csv(fish.drop(bad))).table())
+        pd.testing.assert_frame_equal(result.summary(), fit(kind, as_csv(fish.drop(bad))).summary())
     assert list(fit("weight", as_csv(typed), keep_outliers=True).left_out()["row"]) == [8]
 
 
@@ -74,7 +74,7 @@ def test_units_in_cells_are_converted():
 
 def test_maturity_at_two_ages_reproduces_their_shares():
     content = csv(age=[2, 2, 4, 4], mature=["no", "yes", "no", "yes"], count=[80, 20, 20, 80])
-    table = fit("maturity", content).table().set_index("parameter")
+    table = fit("maturity", content).summary().set_index("parameter")
     assert table["estimate"]["age_50"] == pytest.approx(3)
     assert table["estimate"]["slope"] == pytest.approx(np.log(16) / 2)
     # Woolf's error of a log odds ratio.

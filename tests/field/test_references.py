@@ -34,7 +34,7 @@ def cases(shared, method):
 
 
 def estimates(*arguments, **options):
-    return fit(*arguments, **options).table().set_index("parameter")
+    return fit(*arguments, **options).summary().set_index("parameter")
 
 
 @pytest.mark.parametrize("name", METHODS)
@@ -149,7 +149,7 @@ def test_harvest_per_trip(shared):
     crappie = estimates("trips", path, where={"species": "crappie"}, bag=15)["estimate"]
     assert list(crappie[:2].round(4)) == [1.5997, 0.2868]
     walleye = fit("trips", path, where={"species": "WAE"}, bag=6)
-    assert list(walleye.table()["estimate"][:2].round(4)) == [0.4501, 0.4737]
+    assert list(walleye.summary()["estimate"][:2].round(4)) == [0.4501, 0.4737]
     lost = walleye.groups[()].details.set_index("Bag").round(1)
     assert lost.loc[[3, 2]].to_numpy().tolist() == [[7.2, 6.7, 0.3], [15.9, 16.3, 2.7]]
 

@@ -6,22 +6,47 @@ from typing import Annotated
 
 import typer
 
-from piscary.cli import run, scenarios
+from piscary.cli import (
+    app,
+    batch,
+    calibrate,
+    fit,
+    monitor,
+    new,
+    optimize,
+    run,
+    scenarios,
+    sensitivity,
+    validate,
+)
 from piscary.cli.console import say
 from piscary.errors import InputError, PiscaryWarning
 from piscary.version import __version__
 
 BAD_INPUT = 2
 
-app = typer.Typer(
+commands = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (run.run, scenarios.example, scenarios.check):
-    app.command()(_command)
+for _command in (
+    run.run,
+    scenarios.example,
+    scenarios.check,
+    new.new,
+    fit.fit,
+    calibrate.calibrate,
+    sensitivity.sensitivity,
+    optimize.optimize,
+    monitor.monitor,
+    batch.batch,
+    validate.validate,
+    app.app,
+):
+    commands.command()(_command)
 
 
 def _show_version(asked: bool) -> None:
@@ -30,7 +55,7 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@commands.callback()
 def _piscary(
     version: Annotated[
         bool,
@@ -52,7 +77,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PiscaryWarning)  # Commands print these themselves.
-            app(arguments, prog_name="piscary")
+            commands(arguments, prog_name="piscary")
     except InputError as error:
         for line in str(error).split("\n"):
             say(f"Error: {line}")

@@ -87,7 +87,7 @@ def batch(
     workbook: options.Workbook = None,
     figures: options.Figures = None,
 ) -> None:
-    """Compare alternatives in many lakes, and say where each helps and harms.
+    """Say where each alternative helps and harms, in many lakes.
 
     If some lakes fail, the rest are still given, and the exit status is 2.
     """

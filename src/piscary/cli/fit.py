@@ -85,7 +85,7 @@ def fit(
     figures: options.Figures = None,
     left_out: table.LeftOut = None,
 ) -> None:
-    """Estimate growth, mortality and other parameters from field data.
+    """Estimate growth, mortality and more from field data.
 
     Columns with usual headings need not be named. The first method is the default.
 
@@ -115,5 +115,5 @@ def fit(
     result = fitting.fit(**given)
     if form != options.Form.TEXT:
         table.tell(result.account)
-    outputs.deliver(result, result.table)
+    outputs.deliver(result, result.summary)
     table.write_left_out(result.account, left_out)

@@ -43,7 +43,7 @@ class Fit(Presentable):
     account: Account
     warnings: tuple[str, ...]
 
-    def table(self) -> pd.DataFrame:
+    def summary(self) -> pd.DataFrame:
         """Each estimate with its standard error and 95% interval, in the file's own units."""
         rows = [
             (*labels, each.name, each.value, each.se, each.lower, each.upper)

@@ -76,7 +76,7 @@ class Plan:
         count: int = read_option("replicates", keys["replicates"].reader, replicates)
         seed = int(read_option("seed", keys["seed"].reader, inputs.seed if seed is None else seed))
         threads = core_count() if threads is None else threads
-        threads = int(read_option("threads", Number(low=1, high=1024, whole=True), threads))
+        threads = int(read_option("cores", Number(low=1, high=1024, whole=True), threads))
         phases = (p for each in scenario.alternatives.values() for p in each.timeline.phases)
         if deterministic or not (scenario.uncertain or any(p.is_random() for p in phases)):
             return cls(scenario, 1, seed, False, threads).checked()

@@ -220,7 +220,7 @@ def run(
     replicates: int | None = None,
     seed: int | None = None,
     deterministic: bool = False,
-    threads: int | None = None,
+    cores: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Simulate the baseline and every alternative, all with the same good and bad years.
@@ -233,13 +233,13 @@ def run(
         Override the scenario's own.
     deterministic
         Turn all randomness off, that of uncertain inputs too.
-    threads
+    cores
         How many cores to use; all by default. It does not change the numbers.
     progress
         Called with the work done and the work in all.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError("run takes a Scenario; read a file with piscary.load(path) first")
-    result = Result(Plan.for_run(scenario, replicates, seed, deterministic, threads), progress)
+    result = Result(Plan.for_run(scenario, replicates, seed, deterministic, cores), progress)
     announce_warnings(result)
     return result

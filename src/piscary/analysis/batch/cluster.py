@@ -36,7 +36,7 @@ def check_address(address: str) -> None:
     try:
         import distributed  # noqa: F401
     except ImportError:
-        raise _refusal('needs Dask. Install it with: pip install "piscary[cluster]"') from None
+        raise _refusal('needs Dask. In Piscary\'s folder, run: pip install ".[cluster]"') from None
 
 
 @contextlib.contextmanager

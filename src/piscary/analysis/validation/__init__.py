@@ -26,7 +26,7 @@ class Validation(Presentable):
             for check in self.failures
         )
 
-    def table(self) -> pd.DataFrame:
+    def summary(self) -> pd.DataFrame:
         """A row for each check. A source that gives words and no number has a ``claim``."""
         return pd.DataFrame(
             {

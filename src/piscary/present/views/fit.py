@@ -75,7 +75,7 @@ def document(result: Fit) -> Document:
 def sheets(result: Fit) -> dict[str, pd.DataFrame]:
     units = [each.unit for fitted in result.groups.values() for each in fitted.estimates]
     return {
-        "fit": result.table().assign(unit=units),
+        "fit": result.summary().assign(unit=units),
         "left out": result.left_out(),
         "notes": pd.DataFrame({"note": [*result.warnings, *result.account.notes]}),
     }

@@ -152,4 +152,4 @@ def document(result: Validation) -> Document:
 
 
 def sheets(result: Validation) -> dict[str, pd.DataFrame]:
-    return {"validation": result.table()}
+    return {"validation": result.summary()}

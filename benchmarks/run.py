@@ -1,0 +1,233 @@
+"""Print each speed figure beside its baseline: ``python benchmarks/run.py [NAME ...]``."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import baselines
+import numpy as np
+import pandas as pd
+
+import piscary
+from piscary.biology.per_recruit import beverton_holt_yield
+
+TIMES = 3
+WALLEYE = piscary.example("walleye")
+
+
+class Figure(NamedTuple):
+    work: str
+    measured: float
+    target: float | None = None
+    baseline: str = ""
+    unit: str = "s"
+
+
+def once(work: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def seconds(work: Callable[[], Any]) -> float:
+    """The median of a few runs, after one that compiles and fills caches."""
+    work()
+    return statistics.median(once(work) for _ in range(TIMES))
+
+
+def python(*arguments: Any, **environment: str) -> str:
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(
+        command, capture_output=True, text=True, check=True, env=os.environ | environment
+    )
+    return done.stdout
+
+
+command = partial(python, "-m", "piscary")
+_seeds = iter(range(1, 10**6))
+
+
+def summary(scenario: piscary.Scenario, replicates: int | None = None) -> Callable[[], Any]:
+    # A new seed each time, so that no run profits from the last one's random numbers.
+    return lambda: piscary.run(scenario, replicates=replicates, seed=next(_seeds)).summary()
+
+
+def projection() -> Iterator[Figure]:
+    changes = {"ages": 15, "years": 50, "summary_years": 50, "periods": 1, "growth.length_cv": 0}
+    simple = (
+        piscary.example("bass")
+        .with_alternatives({})
+        .with_changes(changes | {"regulation.bag": "none"})
+    )
+    bare = seconds(lambda: baselines.numpy_projection(50_000, 15, 50))
+    work = "15 ages, 50 years, random recruitment, 50,000 replicates"
+    yield Figure(work, seconds(summary(simple, 50_000)), 2 * bare, f"bare NumPy loop: {bare:.2f} s")
+    crowded = simple.with_changes({"growth.density.linear": {"a": 1.1, "b": -0.003}})
+    yield Figure("The same, with density-dependent growth", seconds(summary(crowded, 50_000)))
+
+
+def groups() -> Iterator[Figure]:
+    bare = seconds(lambda: baselines.numba_groups(8000))
+    yield Figure(
+        "Walleye with length_cv 0.1, 8 alternatives, 1,000 replicates",
+        seconds(summary(WALLEYE.with_changes({"growth.length_cv": 0.1}))),
+        1.5,
+        f"bare kernel, 16 groups, one core: {bare:.2f} s",
+    )
+    uncertain = piscary.example("bass").with_changes(
+        {"uncertain.natural_mortality.instantaneous": [0.25, 0.45]}
+    )
+    certain = seconds(summary(piscary.example("bass")))
+    work = "Bass with an uncertain input, 6 alternatives, 500 replicates"
+    yield Figure(work, once(summary(uncertain)), None, f"with none: {certain:.2f} s")
+
+
+def per_recruit() -> Iterator[Figure]:
+    fishing, minimums = np.linspace(0.01, 1, 100), np.linspace(200, 497, 100)
+    life = {"linf": 592, "k": 0.2, "t0": -0.3, "a": 10**-5.528, "b": 3.273, "max_age": 15}
+    ours = seconds(lambda: beverton_holt_yield(fishing[:, None], 0.2, minimums, **life))
+    bare = once(lambda: baselines.quadrature_grid(fishing, minimums))
+    yield Figure("10,000 per-recruit cells, as an array", ours, 0.05, f"quadrature: {bare:.2f} s")
+    grid = (
+        "--vary",
+        "regulation.minimum=200:299:1",
+        "--vary",
+        "fishing.conditional=0.005:0.5:0.005",
+    )
+    whole = partial(command, "run", "--example", "crappie-per-recruit", *grid, "--format", "csv")
+    yield Figure("The same, as a whole --vary command", seconds(whole), 4)
+
+
+def bioenergetic() -> Iterator[Figure]:
+    century = piscary.example("lake-erie").with_alternatives({}).with_changes({"years": 100})
+    bare = seconds(lambda: baselines.numba_daily(100))
+    ours = seconds(lambda: piscary.run(century))
+    yield Figure("The bioenergetic model, one century", ours, 0.01, f"plain kernel: {bare:.3f} s")
+
+
+def commands() -> Iterator[Figure]:
+    imports = seconds(lambda: python("-c", "import numba, pandas, scipy.optimize, xarray"))
+    beside = f"importing the numerical libraries: {imports:.2f} s"
+    yield Figure("piscary --help", seconds(lambda: command("--help")), 0.3, beside)
+    yield Figure(
+        "The trout example", seconds(lambda: command("run", "--example", "trout")), 3, beside
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        report = partial(
+            command, "run", "--example", "walleye", "--report", Path(folder) / "r.html"
+        )
+        yield Figure("The walleye example with its report", seconds(report), 8)
+        first = partial(report, NUMBA_CACHE_DIR=f"{folder}/a", MPLCONFIGDIR=f"{folder}/fonts")
+        yield Figure("The same, the first time", once(first), 30)
+        yield Figure("piscary validate", seconds(lambda: command("validate")), 30)
+        yield Figure(
+            "The same, the first time",
+            once(partial(command, "validate", NUMBA_CACHE_DIR=f"{folder}/b")),
+            30,
+        )
+
+
+def scaling() -> Iterator[Figure]:
+    usual = seconds(summary(WALLEYE))
+    larger = {
+        "replicates": WALLEYE.with_changes({"replicates": 10_000}),
+        "years": WALLEYE.with_changes({"years": 300}),
+        "alternatives": WALLEYE.with_sweep({"regulation.minimum": np.linspace(300, 450, 79)}),
+    }
+    for name, scenario in larger.items():
+        times = seconds(summary(scenario)) / usual
+        yield Figure(
+            f"Walleye with ten times the {name}", times, None, f"the usual size: {usual:.2f} s", "×"
+        )
+
+
+def memory() -> Iterator[Figure]:
+    if sys.platform != "linux":
+        return
+    code = (
+        "import piscary; piscary.run(piscary.example('walleye'), replicates=10**6).summary();"
+        "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    )
+    peak = int(python("-c", code)) * 1024 / 1e9
+    yield Figure("Peak memory: a million walleye replicates, 8 alternatives", peak, 2, unit="GB")
+
+
+def decisions() -> Iterator[Figure]:
+    bass = piscary.example("bass")
+    fit = {
+        "natural_mortality.instantaneous": "0.1:0.8",
+        "fishing.instantaneous": "0.2:2",
+        "recruitment.number": "5000:80000",
+    }
+    targets = {"harvest": 4000, "mean_weight_kg": 0.8, "biomass_kg": 11_000}
+    yield Figure(
+        "Calibrating three parameters of the bass example",
+        seconds(lambda: piscary.calibrate(bass, fit=fit, targets=targets)),
+        5,
+    )
+    rules = {"regulation.minimum": "250:490:10", "regulation.maximum": "500:690:10"}
+    search = partial(piscary.optimize, WALLEYE, vary=rules, maximize="yield_kg", replicates=200)
+    yield Figure("Searching 500 walleye rules at 200 replicates", once(search), 30)
+    rules = {"regulation.minimum": "250:490:10", "regulation.bag": "1:20:1"}
+    search = partial(piscary.optimize, bass, vary=rules, maximize="yield_kg", replicates=200)
+    yield Figure("Searching 500 bass rules (monthly, growth groups, bags)", once(search), 30)
+
+
+def batch() -> Iterator[Figure]:
+    chance = np.random.default_rng(1)
+    lakes = pd.DataFrame(
+        {
+            "lake": [f"Lake {number}" for number in range(1000)],
+            "area": chance.uniform(60, 160, 1000),
+            "fishing.hooking_mortality": chance.uniform(0.05, 0.2, 1000),
+        }
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        lakes.to_csv(table := Path(folder) / "lakes.csv", index=False)
+        arguments = ("--example", "walleye", "--lakes", table, "--out", f"{folder}/saved")
+        whole = once(lambda: command("batch", *arguments, "--replicates", 200, "--format", "csv"))
+    one = seconds(summary(WALLEYE, 200))
+    yield Figure(
+        "1,000 lakes, 8 alternatives, 200 replicates", whole, 180, f"one lake alone: {one:.2f} s"
+    )
+
+
+BENCHMARKS = (
+    projection,
+    groups,
+    per_recruit,
+    bioenergetic,
+    commands,
+    scaling,
+    memory,
+    decisions,
+    batch,
+)
+
+
+def main(names: list[str]) -> None:
+    known = {each.__name__: each for each in BENCHMARKS}
+    if not set(names) <= set(known):
+        sys.exit(f"Choose from: {', '.join(known)}")
+    warnings.simplefilter("ignore", piscary.PiscaryWarning)
+    print("| Work | Measured | Target | Baseline from the same run |\n|---|---|---|---|")
+    for name in names or known:
+        for work, measured, target, baseline, unit in known[name]():
+            verdict = (
+                ""
+                if target is None
+                else f"{target:.3g} {unit}" + ", **missed**" * (measured > target)
+            )
+            print(f"| {work} | {measured:.3g} {unit} | {verdict} | {baseline} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
