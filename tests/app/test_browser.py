@@ -63,12 +63,9 @@ def open_example(visit, name):
 
 def drawn(page, selector):
     """Wait for a figure, and give its address."""
-    image = page.locator(f"{selector} img").first
-    image.scroll_into_view_if_needed()
-    page.wait_for_function(
-        "image => image.naturalWidth && !image.classList.contains('drawing')",
-        arg=image.element_handle(),
-    )
+    page.locator(f"{selector} figure").first.scroll_into_view_if_needed()
+    image = page.wait_for_selector(f"{selector} figure:first-of-type img[src]:not(.drawing)")
+    assert image.evaluate("image => image.naturalWidth")
     return image.get_attribute("src")
 
 
@@ -158,7 +155,7 @@ def test_a_bad_value_loses_nothing_else(visit, tmp_path):
     assert "mend" in page.inner_text("#problems")
     page.click("#problems button")
     settle(page)
-    assert box(page, "Hooking mortality").input_value() == "20"
+    assert page.locator(":focus").input_value() == "20"
     enter(page, "Hooking mortality", "0.2")
     assert page.locator("#problems, .error").count() == 0
 

@@ -106,6 +106,7 @@ def test_populations_dates_and_uncertainty_can_be_added_and_removed():
     visitor.do("describe.uncertain", path="populations.bass.initial", low="500", high="900")
     lake = visitor.saved
     assert lake.inputs.population_names() == ("crappie", "bass", "bluegill", "perch")
+    assert "# the share that die naturally" in lake.to_toml()
     assert lake.timeline_after().by_year()[0].populations["perch"].fishing.exploitation == 0
     assert lake.uncertain[0].spread.range == (500, 900)
     assert "range that holds" in visitor.do(

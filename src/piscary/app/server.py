@@ -57,11 +57,11 @@ class _Visit:
         self.inbox: asyncio.Queue[Any] = asyncio.Queue()
         self._loop = asyncio.get_running_loop()
         self._drawing = asyncio.Lock()
-        self._session = session
+        figure: Any = self._figure  # Shiny awaits an async handler, though its types do not say so.
         self._screen = Screen(
             scenario,
             self._wake,
-            figures=session.dynamic_route("figure", self._figure),
+            figures=session.dynamic_route("figure", figure),
             downloads=session.dynamic_route("download", self._download),
         )
         self.inbox.put_nowait(None)

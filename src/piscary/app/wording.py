@@ -3,19 +3,20 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from piscary.app.editing.labels import full_label, without_flags
-from piscary.present.document import Listing, Part
+from piscary.present.document import Listing
 
+T = TypeVar("T")
 _UNCERTAIN = (
     "under [uncertain], each as PATH = [low, high]",
     "under “What is uncertain”, at the foot of Describe the lake",
 )
 
 
-def in_form_words(parts: Sequence[Part], paths: Iterable[str]) -> list[Part]:
-    """The same parts, with each path of an input replaced by its label on the form."""
+def in_form_words(parts: Sequence[T], paths: Iterable[str]) -> list[T]:
+    """The same sentences or parts of a report, with inputs called what the form calls them."""
     steps = [path.split(".") for path in paths]
     dotted = {".".join(each[:end]) for each in steps for end in range(2, len(each) + 1)}
 

@@ -11,6 +11,7 @@ from piscary.app.editing.form import Form
 from piscary.app.editing.sheet import Sheet, Variant, nested
 from piscary.app.limits import check_alternatives
 from piscary.errors import InputError, Problem, printable
+from piscary.scenario import toml
 from piscary.scenario.paths import flatten, lookup
 from piscary.scenario.readers import as_typed
 from piscary.scenario.uncertain import without_uncertainty
@@ -72,15 +73,16 @@ class Editor:
         return self._file[1]
 
     def _written(self, scenario: Scenario) -> str:
-        old, new = list(self._opened.alternatives)[1:], list(scenario.alternatives)[1:]
-        text = self._text
-        if old != new[: len(old)]:
-            # A table cannot be put into the middle of a file, so those after it are written anew.
-            same = itertools.takewhile(lambda pair: pair[0] == pair[1], zip(old, new, strict=False))
-            tables = self._original["alternatives"]
-            kept = dict(itertools.islice(tables.items(), len(list(same))))
-            text = self._opened.with_alternatives(kept).to_toml()
-        return provenance.marked(Scenario(scenario.to_dict(), "", text).to_toml(), self._sources)
+        data = scenario.to_dict()
+        # Populations spawn in the order of the file, so a new one must be written last.
+        old = self._original.get("populations", ())
+        new = (name for name in data.get("populations", ()) if name not in old)
+        headings = "".join(f"\n[populations.{toml.format_value(name)}]\n" for name in new)
+        text = toml.rewrite(self._text + headings, data)
+        if text == toml.rewrite("", data):
+            # The alternatives could not be put in order where they stood, so they are written anew.
+            text = toml.rewrite(self._opened.with_alternatives({}).to_toml() + headings, data)
+        return provenance.marked(text, self._sources)
 
     def basis(self, path: str) -> tuple[str, str]:
         """Where the baseline's value came from, in a word and in the file's own comment."""

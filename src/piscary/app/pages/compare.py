@@ -10,6 +10,7 @@ from piscary.app.editing.form import Field, Form
 from piscary.app.editing.levers import add_sliders, usual_levers
 from piscary.app.editing.sheet import Sheet, Variant
 from piscary.app.tasks import Task
+from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
 from piscary.models.charts import Chart
 from piscary.present import findings, run_charts, run_tables
@@ -36,9 +37,10 @@ class View:
     @classmethod
     def of(cls, comparison: Comparison, yearly: Result) -> "View":
         sentences = [*findings.opening(comparison, yearly), *comparison.result.notes]
+        paths = (each.path for each in comparison.result.scenario.uncertain)
         return cls(
             comparison_blocks(comparison),
-            Bullets(sentences, "findings"),
+            Bullets(in_form_words(sentences, paths), "findings"),
             [*run_charts.trade_off(comparison), *run_charts.years(comparison, yearly)],
             run_tables.every_metric(comparison),
         )

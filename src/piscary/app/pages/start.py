@@ -155,7 +155,10 @@ class Start(Page):
             },
             "area_unit": "acres" if _system(survey) == "us" else "ha",
             "preview": Table(
-                [Column(name, list(cells), words=True) for name, cells in survey.preview.items()]
+                [
+                    Column(str(name), list(cells), words=True)
+                    for name, cells in survey.preview.items()
+                ]
             ),
         }
 

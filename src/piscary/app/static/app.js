@@ -10,6 +10,7 @@ const edited = new WeakSet();
 let sent = 0;
 let saved = "";
 let started = false;
+let mending = false;
 document.documentElement.lang = "en";
 
 function send(details) {
@@ -70,7 +71,9 @@ page.addEventListener("change", ({ target }) => (target.files ? upload : report)
 page.addEventListener("focusout", ({ target }) => edited.delete(target));
 page.addEventListener("click", ({ target }) => {
   const button = target.closest("button[data-action]");
-  if (button) send({ ...button.dataset });
+  if (!button) return;
+  mending = button.dataset.action === "compare.mend";
+  send({ ...button.dataset });
 });
 page.addEventListener("submit", (event) => {
   event.preventDefault();
@@ -183,6 +186,12 @@ function markChosenRow() {
   }
 }
 
+function goToFault() {
+  mending = false;
+  page.querySelector(".error")?.scrollIntoView({ block: "center" });
+  page.querySelector("[aria-invalid]")?.focus();
+}
+
 function saveDownload() {
   const link = document.getElementById("download");
   if (!link || link.href === saved) return;
@@ -218,6 +227,7 @@ function show(html) {
   keepOrRestore(frame);
   const settled = sent === Number(frame.dataset.answered) && !timers.size;
   if (settled) showValues();
+  if (settled && mending) goToFault();
   page.setAttribute("aria-busy", String(!settled || frame.dataset.working === "1"));
 }
 

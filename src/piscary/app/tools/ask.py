@@ -94,7 +94,7 @@ class Ask:
         beside: bool = False,
     ) -> str:
         """``usual`` is the default if it is among the options, and otherwise the first is."""
-        offered = (self._answers.get(key), usual, *options)
+        offered = (self._answers.get(key, usual), usual, *options)
         value = next((each for each in offered if each in options), "")
         return self._add(Question(key, label, value, options=options), beside)
 
@@ -175,7 +175,8 @@ class Ask:
         ends = (step * math.ceil(low / step - 1e-9), step * math.floor(high / step + 1e-9), step)
         return [number_text(each, Number(), "metric") for each in ends]
 
-    def replicates(self, most: int) -> str:
+    def replicates(self, most: int) -> Any:
+        """The answer as it was typed, which the library checks."""
         usual = str(min(self.scenario.inputs.replicates, most))
         return self.text(
             "replicates", "Simulated futures", usual, help="More is surer, and slower."

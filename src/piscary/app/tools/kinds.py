@@ -161,7 +161,9 @@ class Calibrate(Tool):
             "Or match a table",
             "CSV or Excel, with a column of year or age and one for each result, as harvest.",
         )
-        self._first_year = self._observed and ask.text("year", "Calendar year of the first year")
+        self._first_year: Any = self._observed and ask.text(
+            "year", "Calendar year of the first year"
+        )
         self._cv = ask.text("cv", "Error of an observation (CV)", "0.1")
 
     def run(self, progress: Progress) -> Found:
