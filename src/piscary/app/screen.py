@@ -59,6 +59,10 @@ class Screen:
 
     def answer(self, actions: Iterable[Any]) -> str:
         """Carry out some actions, and give the page as it then stands."""
+        with self.workspace.state:
+            return self._answer(actions)
+
+    def _answer(self, actions: Iterable[Any]) -> str:
         for each in actions:
             self._answered += 1
             self.workspace.problems = self.workspace.download.problems = ()

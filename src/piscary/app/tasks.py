@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Generic, TypeVar
 
 from piscary.app.limits import MOST_MINUTES
@@ -29,9 +30,12 @@ def problems_in(error: Exception) -> tuple[Problem, ...]:
 
 
 class Task(Generic[T]):
-    """One job at a time: a new one stops the last, whose result stays until there is another."""
+    """One job at a time: a new one stops the last, whose result stays until there is another.
 
-    def __init__(self, notify: Callable[[], None]) -> None:
+    A result arrives only while ``state`` is free, so that a page is made from one state of things.
+    """
+
+    def __init__(self, notify: Callable[[], None], state: AbstractContextManager[object]) -> None:
         self.result: T | None = None
         self.problems: tuple[Problem, ...] = ()
         self.running = False
@@ -40,7 +44,7 @@ class Task(Generic[T]):
         self._notify = notify
         self._current = object()
         self._turn = threading.Lock()
-        self._state = threading.Lock()
+        self._state = state
 
     def start(self, work: Callable[[Progress], T]) -> None:
         with self._state:

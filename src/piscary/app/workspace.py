@@ -3,6 +3,7 @@
 import io
 import re
 import secrets
+import threading
 import unicodedata
 import zipfile
 from collections.abc import Callable, Mapping
@@ -58,6 +59,7 @@ class Workspace:
 
     def __init__(self, notify: Callable[[], None]) -> None:
         self.page = "start"
+        self.state = threading.RLock()
         self.selected = ""
         self.problems: tuple[Problem, ...] = ()
         self.last_run: Result | None = None
@@ -83,7 +85,7 @@ class Workspace:
 
     def task(self) -> Task[Any]:
         """A new background task, which ends when the browser leaves."""
-        self._tasks.append(Task(self._notify))
+        self._tasks.append(Task(self._notify, self.state))
         return self._tasks[-1]
 
     def open(self, scenario: Scenario) -> None:

@@ -122,6 +122,8 @@ def chooser_label(first_key: str) -> str:
 
 def without_flags(text: str) -> str:
     """``give --length-unit`` as ``give the length unit``."""
+    text = text.replace("give --keep-outliers", "choose “keep outliers” under More")
+    text = text.replace("with --ages FROM:TO", "under More")
     return re.sub(r"(?<= )--([a-z][a-z-]+)", lambda flag: f"the {flag[1].replace('-', ' ')}", text)
 
 

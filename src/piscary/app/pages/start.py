@@ -115,6 +115,8 @@ class Start(Page):
         content, name = self._content, self.file_name
         options: dict[str, Any] = {key: value for key, value in self.choices.items() if value}
         area, column, kept = (options.pop(key, "") for key in ("area", "where", "where_value"))
+        if "keep_outliers" in options:
+            options["keep_outliers"] = True
         if column and kept:
             options["where"] = {column: kept}
 
@@ -123,8 +125,9 @@ class Start(Page):
             if len(survey.species) > 1 and "species" not in options:
                 options["species"] = next(iter(survey.species))
                 survey = inspect_survey(content, name=name, **options)
-            progress(1, 2)
-            self.survey = survey
+            with self.work.state:
+                progress(1, 2)  # Stops here if another file has been chosen meanwhile.
+                self.survey = survey
             if area:
                 options["area"] = with_unit(area, Number("ha"), _system(survey))
             drafted = draft(content, name=name, **options)
