@@ -11,8 +11,8 @@ from piscary.scenario.declarations import Declaration, declarations
 from piscary.scenario.inputs import Inputs
 from piscary.scenario.section import Section
 from piscary.scenario.timeline import Dates
-from piscary.scenario.toml import format_value
 from piscary.scenario.uncertain import Spread
+from piscary.scenario.writing import format_value
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 OPENING = """# Scenario reference

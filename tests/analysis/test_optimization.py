@@ -124,3 +124,10 @@ def test_slots_are_searched_by_their_ends():
     table = piscary.optimize(lake(), vary=vary).summary()
     assert len(table) == 6
     assert (table["regulation.protected.low"] < table["regulation.protected.high"]).all()
+
+
+def test_a_slot_that_the_minimum_already_protects_is_no_candidate():
+    vary = {"regulation.minimum": [250, 400], "regulation.protected": [[300, 380], [420, 500]]}
+    result = piscary.optimize(piscary.example("trout"), vary=vary)
+    assert len(result.summary()) == 3
+    assert "has no effect" in result.warnings[0]

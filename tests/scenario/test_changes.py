@@ -180,3 +180,14 @@ def test_reusing_a_result_simulates_only_what_changed(monkeypatch):
         Plan.for_run(lake.with_changes({"area": 5}), 4),
     ):
         assert other.places_in(plan) == {}
+
+
+def test_saving_keeps_the_order_of_populations_and_alternatives_and_the_comments():
+    lake = piscary.example("lake-brittle")
+    changed = lake.with_changes({"populations.perch": lake.to_dict()["populations"]["bass"]})
+    reordered = changed.with_alternatives({"first": {}, **lake.to_dict()["alternatives"]})
+    for scenario in (changed, reordered):
+        saved = piscary.loads(scenario.to_toml())
+        assert saved.inputs.population_names() == ("crappie", "bass", "bluegill", "perch")
+        assert list(saved.alternatives) == list(scenario.alternatives)
+        assert scenario.to_toml().startswith(lake.to_toml()[:200])

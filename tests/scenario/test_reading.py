@@ -80,6 +80,7 @@ def test_a_list_typed_without_spaces_is_just_a_list(values):
         ({"years": 10**9}, "from 1 to 1,000"),
         ({"ages": True}, "found true"),
         ({"weight.b": "none"}, "weight.b: is missing"),
+        ({"fishing.conditional.by_length": [[254, 0.2]]}, "fishing.vulnerability"),
         ({"growth": 5}, "expected a table"),
         ({"growth.length_at_age": [200, 300, 290]}, "age 3 is no more than"),
         ({"growth.von_bertalanffy.t0": 2}, "no length"),

@@ -36,6 +36,8 @@ def validate(
 
     with working("Recomputing") as progress:
         result = validation.validate(progress=progress)
-    outputs.deliver(result, result.summary, lambda: (view.markdown if as_page else view.text)(result))
+    outputs.deliver(
+        result, result.summary, lambda: (view.markdown if as_page else view.text)(result)
+    )
     if result.failures:
         raise typer.Exit(OUT_OF_TOLERANCE)

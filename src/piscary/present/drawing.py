@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from piscary.errors import printable
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series, Surface
 from piscary.present.numbers import unit_label
+from piscary.present.point_labels import place_labels
 from piscary.present.tables import wrap
 from piscary.scenario.quantities import shown_unit
 
@@ -26,6 +27,7 @@ _INK, _GREY = "#222222", "#6b6b6b"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
 _MARKERS = "osD^vP"
 _WIDTH_INCHES = 7.6
+_MARGIN = 0.16
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -241,33 +243,32 @@ class _Painter:
         )
 
     def _name_points(self, named: list[Series]) -> None:
-        """Label points in place. Those that all but coincide share a label."""
         if not named:
             return
-        self.axes.margins(0.16)
+        self.axes.margins(_MARGIN)
         points = np.array(
             [
                 [self._shown(s.x, self.panel.x).item(), self._shown(s.y, self.panel.y).item()]
                 for s in named
             ]
         )
-        relative = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
-        clusters: dict[int, list[str]] = {}
-        for index, series in enumerate(named):
-            near = (
-                other
-                for other in clusters
-                if (abs(relative[other] - relative[index]) < (0.2, 0.06)).all()
-            )
-            clusters.setdefault(next(near, index), []).append(series.label)
-        for index, labels in clusters.items():
-            leftward = relative[index, 0] > 0.7
+        spread = np.maximum(np.ptp(points, axis=0), 1e-300)
+        places = ((points - points.min(axis=0)) / spread + _MARGIN) / (1 + 2 * _MARGIN)
+        for index, text, (across, up) in place_labels(places, [each.label for each in named]):
             self.axes.annotate(
-                _short(", ".join(labels), 42),
+                text,
                 tuple(points[index]),
-                (-7, -6) if leftward else (7, 4),
+                (9 * across, 7 * up),
                 textcoords="offset points",
-                ha="right" if leftward else "left",
-                va="top" if leftward else "bottom",
+                ha=("center", "left", "right")[across],
+                va=("center", "bottom", "top")[up],
                 fontsize=8.5,
+                bbox={"pad": 0.5, "color": "none"},
+                arrowprops={
+                    "arrowstyle": "-",
+                    "color": _GREY,
+                    "lw": 0.6,
+                    "shrinkA": 0,
+                    "relpos": ((1 - across) / 2, (1 - up) / 2),
+                },
             )

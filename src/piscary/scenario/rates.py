@@ -12,6 +12,7 @@ from piscary.scenario.readers import ListOf, Number, Path, Reader
 
 MOST_AGES = 150
 MOST_PERIODS = 12
+_BY_LENGTH = "In this model, fishing.vulnerability makes the rate depend on length."
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class ByAgeAndPeriod(Reader):
         if not isinstance(value, Mapping):
             return self._by_age.read(value)
         if set(value) != {"by_period"}:
-            raise self.refuse(value)
+            raise self.refuse(value, _BY_LENGTH if "by_length" in value else "")
         return {"by_period": ListOf(self._by_age, longest=MOST_PERIODS).read(value["by_period"])}
 
     @property

@@ -81,6 +81,8 @@ class Section(BaseModel):
     @classmethod
     def advice_on(cls, unknown: str) -> str:
         """What to tell someone who used a key that this section does not have."""
+        if unknown in ("female", "male"):
+            return "Give each sex within a value, as KEY = { female = ..., male = ... }."
         return suggest(unknown, cls.model_fields)
 
     @model_validator(mode="wrap")

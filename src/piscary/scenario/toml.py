@@ -1,8 +1,8 @@
-"""Scenario text to plain data and back."""
+"""Scenario text to plain data."""
 
 import re
 import tomllib
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Mapping
 from typing import Any
 
 from piscary.errors import InputError, Problem
@@ -117,83 +117,3 @@ def split_values(text: str) -> list[str]:
             parts.append(text[start:place])
             start = place + 1
     return [part.strip() for part in (*parts, text[start:])]
-
-
-def format_value(value: Any) -> str:
-    """A value as it would stand after ``=`` in a file."""
-    return str(_inline(value).as_string())
-
-
-def _inline(value: Any) -> Any:
-    import tomlkit
-
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(inner) for key, inner in value.items()})
-        return table
-    if isinstance(value, list | tuple):
-        array = tomlkit.array()
-        array.extend(_inline(inner) for inner in value)
-        return array
-    if callable(value):
-        raise InputError("a Python function cannot be written to a file; give the curve as points.")
-    return tomlkit.item("none" if value is None else value)
-
-
-def rewrite(text: str, data: Mapping[str, Any]) -> str:
-    """TOML for ``data`` that keeps the comments and layout of ``text`` where it can."""
-    import tomlkit
-
-    fresh = _write(data)
-    wanted = parse(fresh)
-    try:
-        document = tomlkit.parse(text.lstrip("\ufeff"))
-        _update(document, parse(text), wanted, top=True)
-        edited = document.as_string()
-        # tomlkit can misplace a key in a table that is spread over the file, so check its work.
-        same = parse(edited) == wanted
-        in_order = list(parse(edited).get("alternatives", ())) == list(data.get("alternatives", ()))
-    except (ValueError, KeyError, tomlkit.exceptions.TOMLKitError):
-        return fresh
-    return edited if text.strip() and same and in_order else fresh
-
-
-def _update(
-    table: MutableMapping[str, Any], old: Mapping[str, Any], new: Mapping[str, Any], top: bool
-) -> None:
-    for key, value in new.items():
-        if isinstance(value, Mapping) and isinstance(old.get(key), Mapping):
-            _update(table[key], old[key], value, top=False)
-        elif (
-            isinstance(value, list)
-            and isinstance(old.get(key), list)
-            and len(value) == len(old[key])
-        ):
-            for place, (before, now) in enumerate(zip(old[key], value, strict=True)):
-                if before != now:
-                    table[key][place] = _inline(now)
-        elif top and isinstance(value, Mapping):
-            table[key] = {inner: _inline(item) for inner, item in value.items()}
-        elif key not in old or old[key] != value:
-            table[key] = _inline(value)
-    for key in old.keys() - new.keys():
-        del table[key]
-
-
-def _write(data: Mapping[str, Any]) -> str:
-    import tomlkit
-
-    def table(values: Mapping[str, Any], levels: int) -> dict[str, Any]:
-        return {
-            key: table(value, levels - 1 + 2 * (key == "populations"))
-            if isinstance(value, Mapping) and levels > 0
-            else _inline(value)
-            for key, value in sorted(values.items(), key=lambda item: _is_table(item[1], levels))
-        }
-
-    return tomlkit.dumps(table(data, 1))
-
-
-def _is_table(value: Any, levels: int) -> bool:
-    return levels > 0 and isinstance(value, Mapping)

@@ -162,7 +162,7 @@ class _Store:
 
     def finish(self) -> tuple[dict[str, Array], dict[str, Array] | None]:
         by_replicate, by_year = {}, {}
-        for row in np.flatnonzero(self._filled.any(axis=1)):
+        for row in np.flatnonzero(self._filled.any(axis=1)).tolist():
             metric = self._metrics[row]
             by_replicate[metric.name] = self._by_replicate[row]
             self._by_replicate[row, ~self._filled[row]] = np.nan

@@ -12,7 +12,7 @@ from piscary.errors import InputError, suggest
 from piscary.models.charts import Chart
 from piscary.models.protocol import Array, Metric, Model
 from piscary.simulation import statistics
-from piscary.simulation.collect import collect, ratio, size
+from piscary.simulation.collect import Collected, collect, ratio, size
 from piscary.simulation.draws import Stream
 from piscary.simulation.plan import Plan, Progress
 from piscary.simulation.presentable import Presentable, announce_warnings
@@ -48,8 +48,8 @@ class Result(Presentable):
         known = None
         if reuse and (reuse._collected.by_year is not None or not keep_years):
             known = reuse._collected, plan.places_in(reuse._plan)
-        self._plan = plan
-        self._collected = collect(plan, keep_years, progress, known)
+        self._plan: Plan = plan
+        self._collected: Collected = collect(plan, keep_years, progress, known)
         self._by_replicate = self._collected.by_replicate
         self.scenario = plan.scenario
         self.seed = plan.seed

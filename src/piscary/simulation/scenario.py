@@ -12,7 +12,7 @@ from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Model
 from piscary.scenario import toml
-from piscary.scenario.declarations import Parameter, parameters
+from piscary.scenario.declarations import Parameter, cautions, parameters
 from piscary.scenario.doubts import doubts
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
 from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup
@@ -20,6 +20,7 @@ from piscary.scenario.readers import Choice, as_typed
 from piscary.scenario.section import Section, read_section, within
 from piscary.scenario.timeline import Timeline, build_timeline
 from piscary.scenario.uncertain import UncertainInput, read_uncertain, without_uncertainty
+from piscary.scenario.writing import rewrite
 from piscary.simulation.sweep import MOST_ALTERNATIVES, cross, skip_senseless
 
 BASELINE = "baseline"
@@ -179,7 +180,7 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The scenario as a file, with the comments of the one that it came from."""
-        return toml.rewrite(self._text, self._data)
+        return rewrite(self._text, self._data)
 
     def save(self, path: PathLike) -> Path:
         """Write ``to_toml`` to a file."""
@@ -216,14 +217,28 @@ class Scenario:
             self._text,
         )
 
-    def with_sweep(self, values: Mapping[str, Iterable[Any]]) -> "Scenario":
+    def with_sweep(
+        self, values: Mapping[str, Iterable[Any]], *, sensible_only: bool = False
+    ) -> "Scenario":
         """An alternative for every combination of values, as ``{"regulation.bag": [2, 5]}``.
 
         Combinations that make no sense, such as a minimum above a maximum, are left out.
+        ``sensible_only`` also leaves out those with a rule that does nothing, and a lone value
+        that conflicts with the baseline, which is otherwise an error.
         """
         sweep = self.with_alternatives({})
+        inherited = set(cautions(self.inputs))
+
+        def build(changes: Changes) -> Alternative:
+            alternative = sweep._alternative(changes)
+            doubted = cautions(alternative.timeline.inputs) if sensible_only else ()
+            if idle := [each for each in doubted if each.conflict and each not in inherited]:
+                raise InputError(idle)
+            return alternative
+
         combinations = cross(values)
-        kept, sweep._skipped = skip_senseless(combinations, sweep._alternative, self.source)
+        may_skip = sensible_only or len(values) > 1
+        kept, sweep._skipped = skip_senseless(combinations, build, may_skip, self.source)
         sweep.alternatives.update(kept)
         sweep._data["alternatives"] = {name: combinations[name] for name in kept}
         sweep.varied = tuple(values)

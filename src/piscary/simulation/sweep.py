@@ -102,7 +102,7 @@ def value_in_words(value: Any) -> str:
 
 
 def skip_senseless(
-    combinations: Mapping[str, Changes], build: Callable[[Changes], T], source: str
+    combinations: Mapping[str, Changes], build: Callable[[Changes], T], may_skip: bool, source: str
 ) -> tuple[dict[str, T], tuple[str, ...]]:
     """Build each combination, with a warning for any left out.
 
@@ -114,7 +114,7 @@ def skip_senseless(
         try:
             kept[name] = build(changes)
         except InputError as error:
-            if len(changes) == 1 or not all(problem.conflict for problem in error.problems):
+            if not (may_skip and all(problem.conflict for problem in error.problems)):
                 raise InputError(error.problems, source) from None
             left_out[name] = error.problems[0]
     if not left_out:

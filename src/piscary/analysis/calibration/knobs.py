@@ -13,7 +13,7 @@ from piscary.errors import InputError, Problem
 from piscary.scenario.paths import lookup
 from piscary.scenario.quantities import UNITS
 from piscary.scenario.readers import Number, Span
-from piscary.scenario.toml import format_value
+from piscary.scenario.writing import format_value
 from piscary.simulation.plan import read_option
 from piscary.simulation.scenario import Scenario, loads
 

@@ -85,7 +85,7 @@ def optimize(
     if not vary and len(scenario.alternatives) == 1:
         message = "there is nothing to choose among; give one like regulation.minimum=12in:18in."
         raise InputError(Problem("vary", message))
-    sweep, warnings = candidate_sweep(scenario, vary) if vary else (scenario, [])
+    sweep = candidate_sweep(scenario, vary) if vary else scenario
     run = Result(Plan.for_run(sweep, replicates, seed, deterministic), progress, keep_years=False)
     for goal in goals:
         goal.measure.check_in(run, "maximize" if goal.sign > 0 else "minimize")
@@ -95,7 +95,7 @@ def optimize(
         (first,) = headlines(measures_in(run), 1)
         goals = [Goal(first, first.metric.better or 1)]
     table = _rank(run, goals, requirements, with_baseline=not vary)
-    warnings += _doubts(run, table, requirements)
+    warnings = _doubts(run, table, requirements)
     result = Optimization(
         scenario, run, tuple(goals), tuple(requirements), (*run.warnings, *warnings), table
     )

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,8 +29,8 @@ class _Range:
     ends: list[Any]
 
 
-def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
-    """A scenario with an alternative for each candidate, and warnings of any left out."""
+def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> Scenario:
+    """A scenario with an alternative for each candidate."""
     parts = {path: _parts(path, each) for path, each in vary.items()}
     open_ranges = [path for path in parts if any(isinstance(each, _Range) for each in parts[path])]
     kinds = kinds_at(scenario, open_ranges, {path: _extremes(each) for path, each in parts.items()})
@@ -46,30 +46,7 @@ def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> tuple[Scenar
         ]
         for path, each in parts.items()
     }
-    warnings = []
-    if len(values) == 1:
-        # A sweep refuses a lone value that conflicts with the baseline; a search passes it by.
-        ((path, tried),) = values.items()
-        if (kept := _sensible(scenario, path, tried)) and len(kept) < len(tried):
-            tried, count = kept, len(tried)
-            warnings.append(
-                f"{count - len(kept)} of {count} values of {path} conflict with the baseline's "
-                "other rules and were left out."
-            )
-        values = {path: tried}
-    return scenario.with_sweep(values), warnings
-
-
-def _sensible(scenario: Scenario, path: str, values: Iterable[Any]) -> list[Any]:
-    kept = []
-    for value in values:
-        try:
-            scenario.timeline_after({path: value})
-        except InputError as error:
-            if all(problem.conflict for problem in error.problems):
-                continue
-        kept.append(value)
-    return kept
+    return scenario.with_sweep(values, sensible_only=True)
 
 
 def _parts(path: str, values: Any) -> list[Any]:

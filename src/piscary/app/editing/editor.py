@@ -11,10 +11,10 @@ from piscary.app.editing.form import Form
 from piscary.app.editing.sheet import Sheet, Variant, nested
 from piscary.app.limits import check_alternatives
 from piscary.errors import InputError, Problem, printable
-from piscary.scenario import toml
 from piscary.scenario.paths import flatten, lookup
 from piscary.scenario.readers import as_typed
 from piscary.scenario.uncertain import without_uncertainty
+from piscary.scenario.writing import rewrite
 from piscary.simulation.scenario import BASELINE, Scenario
 
 _LONGEST_NAME = 80
@@ -24,7 +24,7 @@ class Editor:
     """``scenario`` is the last state of the sheets that made sense."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = self._opened = scenario
+        self.scenario = scenario
         self._text = scenario.to_toml()
         self._file = scenario, self._text
         self._original = scenario.to_dict()
@@ -74,14 +74,7 @@ class Editor:
 
     def _written(self, scenario: Scenario) -> str:
         data = scenario.to_dict()
-        # Populations spawn in the order of the file, so a new one must be written last.
-        old = self._original.get("populations", ())
-        new = (name for name in data.get("populations", ()) if name not in old)
-        headings = "".join(f"\n[populations.{toml.format_value(name)}]\n" for name in new)
-        text = toml.rewrite(self._text + headings, data)
-        if text == toml.rewrite("", data):
-            # The alternatives could not be put in order where they stood, so they are written anew.
-            text = toml.rewrite(self._opened.with_alternatives({}).to_toml() + headings, data)
+        text = rewrite(self._text, data)
         return provenance.marked(text, self._sources)
 
     def basis(self, path: str) -> tuple[str, str]:
@@ -194,7 +187,7 @@ class Editor:
         if data == self.scenario.to_dict() and list(tables) == list(self.scenario.alternatives)[1:]:
             return
         try:
-            self.scenario = Scenario(data, self._opened.source, self._text)
+            self.scenario = Scenario(data, self.scenario.source, self._text)
             self.uncertain |= {each.path: each for each in self.scenario.uncertain}
         except InputError as error:
             for problem in error.problems:

@@ -12,7 +12,7 @@ from piscary.field.account import Account
 from piscary.field.estimates import Estimate, Fitted, Kind
 from piscary.models.charts import Chart
 from piscary.scenario.quantities import MM_PER_INCH
-from piscary.scenario.toml import format_value
+from piscary.scenario.writing import format_value
 
 Basis = Literal["fitted", "observed", "assumed", ""]
 

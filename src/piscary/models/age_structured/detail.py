@@ -1,7 +1,7 @@
 """Results by age, sex and period."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def by_age(
     import xarray as xr
 
     inputs = timeline.inputs
-    labels = {
+    labels: dict[str, list[Any]] = {
         "year": list(inputs.year_labels()),
         "period": list(range(1, detail.by_cohort.shape[2] + 1)),
         "sex": list(SEXES),
@@ -60,7 +60,7 @@ def by_age(
             padded = arrays.setdefault(
                 name, np.full((len(shapes), *map(len, kept.values())), np.nan)
             )
-            padded[index, *map(slice, values.shape)] = values / replicates
+            padded[index][tuple(slice(size) for size in values.shape)] = values / replicates
     coordinates = {"population": list(inputs.population_names()), **kept}
     return xr.Dataset(
         {name: (list(coordinates), each) for name, each in arrays.items()}, coordinates

@@ -7,7 +7,7 @@ import numpy as np
 
 from piscary.models.protocol import Array
 
-GROUPS = 32
+GROUPS = 40
 CUT = 3.0
 """Multiples are normal, cut at this many standard deviations."""
 _NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(4)

@@ -55,7 +55,7 @@ def _lifetime(population: Population, natural: Array, fish: Fish) -> int:
     """The years after which nothing is left of a recruit. ``natural`` is by sex and age."""
     if not population.plus_group:
         return population.ages
-    oldest = natural[: fish.number.shape[1], population.ages - 1].min()
+    oldest = float(natural[: fish.number.shape[1], population.ages - 1].min())
     if population.natural_mortality.weight_exponent or oldest * _YEARS_IN_PLUS_GROUP < _NEGLIGIBLE:
         return population.ages + _YEARS_IN_PLUS_GROUP
     return population.ages + math.ceil(_NEGLIGIBLE / oldest)

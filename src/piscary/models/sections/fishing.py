@@ -1,5 +1,6 @@
 """Anglers, and the rules that they fish under."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar
 
@@ -112,13 +113,19 @@ class LengthLimits(Section):
                 f"of {self.minimum or 0:g} mm. To allow no harvest, set catch_and_release = true.",
             )
 
+    def cautions(self) -> Iterator[Problem]:
+        low, high = self.protected or (0, math.inf)
+        if high <= (self.minimum or 0) or low >= (self.maximum or math.inf):
+            message = "has no effect, since the other limits already protect those lengths."
+            yield Problem("protected", message, conflict=True)
+
     def edges(self) -> list[float]:
         """The lengths at which legality can change."""
         return [each for each in (self.minimum, self.maximum, *(self.protected or ())) if each]
 
     def allows(self, length: float) -> bool:
         low, high = self.protected or (0, 0)
-        within = (self.minimum or 0) <= length < (self.maximum or float("inf"))
+        within = (self.minimum or 0) <= length < (self.maximum or math.inf)
         return within and not low <= length < high and not self.catch_and_release
 
     def phrases(self, units: str) -> Iterator[str]:
@@ -147,6 +154,11 @@ class Regulation(LengthLimits):
     @property
     def has_bag(self) -> bool:
         return self.bag is not None or self.bag_over is not None
+
+    def cautions(self) -> Iterator[Problem]:
+        yield from super().cautions()
+        if self.bag_over and self.bag is not None and self.bag_over.number >= self.bag:
+            yield Problem("bag_over", "has no effect, since the bag is no larger.", conflict=True)
 
     def phrases(self, units: str) -> Iterator[str]:
         yield from super().phrases(units)

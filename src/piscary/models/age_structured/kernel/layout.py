@@ -12,6 +12,7 @@ Records = Any
 
 MOST_CLASSES = 11
 LENGTH_BINS = 400
+"""The last bin also holds every longer fish."""
 NO_BAG = -1
 
 # Forms of curve.

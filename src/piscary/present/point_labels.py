@@ -1,0 +1,43 @@
+"""Where to write the names of a figure's points, so that they do not cover one another."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from piscary.errors import printable
+from piscary.models.protocol import Array
+from piscary.present.tables import wrap
+
+# As shares of a full-width panel.
+_LETTER = np.array([0.0098, 0.045])
+_MARKER = np.array([0.008, 0.016])
+_SIDES = ((1, 1), (-1, -1), (1, -1), (-1, 1), (1, 0), (-1, 0), (0, 1), (0, -1))
+_PANEL = np.array([[0.0, 0.0], [1.0, 1.0]])
+
+
+def _overlap(first: Array, second: Array) -> float:
+    sides = np.minimum(first[1], second[1]) - np.maximum(first[0], second[0])
+    return float(np.maximum(sides, 0).prod())
+
+
+def place_labels(places: Array, names: Sequence[str]) -> Iterator[tuple[int, str, tuple[int, int]]]:
+    """Each label's point, text and side. ``places`` run from 0 to 1 across the panel.
+
+    Points that hide one another share a label.
+    """
+    shared: dict[int, list[str]] = {}
+    for index, name in enumerate(names):
+        same = (other for other in shared if (abs(places[other] - places[index]) < _MARKER).all())
+        shared.setdefault(next(same, index), []).append(printable(name))
+    taken = [np.array([place - _MARKER, place + _MARKER]) for place in places]
+    for index, together in shared.items():
+        lines = wrap(", ".join(together), 42)[:3] or [""]
+        size = _LETTER * (max(map(len, lines)), len(lines))
+        centres = places[index] + np.array(_SIDES) * (size / 2 + 2 * _MARKER)
+        boxes = [np.array([centre - size / 2, centre + size / 2]) for centre in centres]
+        costs = [
+            sum(_overlap(box, each) for each in taken) - _overlap(box, _PANEL) for box in boxes
+        ]
+        best = int(np.round(costs, 9).argmin())
+        taken.append(boxes[best])
+        yield index, "\n".join(lines), _SIDES[best]
