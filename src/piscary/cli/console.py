@@ -46,7 +46,7 @@ def working(label: str) -> Iterator[Callable[[int, int], None]]:
 
     try:
         with on_compile(
-            lambda: say("Compiling the model for this computer. This is done only once.")
+            lambda: say("Compiling a model, which takes some seconds. It is kept for later runs.")
         ):
             yield progress
     finally:

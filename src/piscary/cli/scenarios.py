@@ -34,7 +34,7 @@ def example(
     ]
     print(table_text(Table(columns)))
     print("\nTo start from one: piscary example walleye > my-lake.toml")
-    print("For a synthetic survey to try `piscary new` on: piscary example survey > survey.csv")
+    print("For a synthetic survey: piscary example survey > survey.csv")
 
 
 def check(

@@ -137,7 +137,8 @@ def _dip(comparison: Comparison, yearly: Result, name: str) -> tuple[float, str]
     if relative is None:
         return None
     years = list(yearly.scenario.inputs.year_labels())
-    later = relative[-max(2, len(relative) // 4) :].mean()
+    span = yearly.scenario.inputs.summary_span()
+    later = relative[-(span if 2 * span <= len(years) else max(2, len(years) // 4)) :].mean()
     trough = int(relative.argmin())
     depth = -relative[trough]
     if depth < 2 * _DIP or -depth > later - _DIP:
@@ -147,16 +148,19 @@ def _dip(comparison: Comparison, yearly: Result, name: str) -> tuple[float, str]
     began = trough - int(np.append(relative[:trough][::-1] >= level, True).argmax())
     if began > int((np.abs(relative) > _RECOVERED).argmax()) + 1:
         return None  # A later swing in year-class strength, not the cost of the change.
-    ending = (
-        "regains the baseline's level"
-        if later > -_RECOVERED
-        else f"recovers to about {-100 * later:.0f}% below it"
+    lasts = (
+        f"The dip lasts {counted(back - began, 'year')}: in year {years[back]} it regains the "
+        f"baseline's level."
     )
-    return depth, (
-        f"{in_sentence(comparison.amounts[0].metric)} dips to {100 * depth:.0f}% below the "
-        f"baseline in year "
-        f"{years[trough]}. The dip lasts {counted(back - began, 'year')}: in year {years[back]} "
-        f"it {ending}."
+    if later <= -_RECOVERED:
+        lasts = (
+            f"After {counted(back - began, 'year')} the worst is over, but it does not catch up: "
+            f"in the long run it stays about {-100 * later:.0f}% below."
+        )
+    label = in_sentence(comparison.amounts[0].metric)
+    return (
+        depth,
+        f"{label} dips to {100 * depth:.0f}% below the baseline in year {years[trough]}. {lasts}",
     )
 
 
@@ -167,7 +171,11 @@ def _largest_dip(comparison: Comparison, yearly: Result) -> Iterator[str]:
     if dips:
         name = max(dips, key=lambda each: dips[each][0])
         deepest = ", which has the deepest dip" * (len(dips) > 1)
-        yield f"under {_quoted(name)}{deepest}, {dips[name][1]}"
+        inputs = yearly.scenario.inputs
+        counts = " The averages in this report include the dip." * (
+            inputs.summary_span() == len(inputs.year_labels())
+        )
+        yield f"under {_quoted(name)}{deepest}, {dips[name][1]}{counts}"
 
 
 def _ranking(comparison: Comparison) -> Iterator[str]:

@@ -32,6 +32,13 @@ def _ranges(each: Compared, units: str, joint: str = "-") -> list[str]:
     ]
 
 
+def _spans(each: Compared, units: str) -> list[str]:
+    """The ranges, with the one value in place of any that has no width."""
+    scale = float(np.nanmax(np.abs(each.mean)))
+    alone = numbers.column(each.low, each.metric.unit, units, scale)
+    return [span or value for span, value in zip(_ranges(each, units), alone, strict=True)]
+
+
 def _changes(each: Compared) -> list[str]:
     if each.metric.unit == "chance":
         return [""] * len(each.mean)
@@ -84,7 +91,7 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     if detailed and random:
         ranged = [each for each in comparison.amounts if any(_ranges(each, units))]
         ranged = ranged[: max(1, _RANGES_SHOWN - len(risks))]
-        extra = [_column(each.metric, _ranges(each, units), units) for each in ranged] + extra
+        extra = [_column(each.metric, _spans(each, units), units) for each in ranged] + extra
     if extra:
         parts = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
             risks

@@ -66,6 +66,7 @@ class Number(Reader):
     above_low: bool = False
     below_high: bool = False
     whole: bool = False
+    if_negative: str = ""
 
     def read(self, value: Any) -> float:
         amount = self._amount(value)
@@ -73,6 +74,8 @@ class Number(Reader):
             percent = self.unit in ("share", "per year") and 1 < amount <= 100
             meant = percent and self.admits(amount / 100) and "%" not in str(value)
             digits = 2 if meant and amount == round(amount) else 3
+            if amount < 0:
+                raise self.refuse(value, self.if_negative)
             raise self.refuse(value, f"Was {amount / 100:.{digits}f} meant?" if meant else "")
         return int(amount) if self.whole else float(amount)
 

@@ -14,6 +14,17 @@ HIDDEN_STEP = "\0"
 """Begins a union's tag, which pydantic puts in an error's path though no user typed it."""
 
 _UNKNOWN = "is not a known key."
+_OTHER_NAMES = {
+    **dict.fromkeys(("max_age", "maximum_age", "tmax"), "ages"),
+    **dict.fromkeys(("bag_limit", "creel_limit", "daily_limit"), "bag"),
+    **dict.fromkeys(("length_limit", "size_limit", "minll"), "minimum"),
+    "slot": "protected",
+    "m": "natural_mortality.instantaneous",
+    "cm": "natural_mortality.conditional",
+    "f": "fishing.instantaneous",
+    "cf": "fishing.conditional",
+}
+"""What the field and other programs call some keys. These are suggested, never accepted."""
 S = TypeVar("S", bound="Section")
 
 
@@ -148,14 +159,18 @@ def _point_home(problem: Problem, root: type[Section]) -> Problem:
     if not problem.message.startswith(_UNKNOWN):
         return problem
     typed_in, _, key = problem.key.rpartition(".")
-    homes = [each.path for each in declarations(root) if each.path.split(".")[-1] == key]
-    is_guess = problem.message.startswith((f"{_UNKNOWN} Did you", f"{_UNKNOWN} Choose"))
-    if not homes or not is_guess or (len(homes) > 1 and typed_in):
+    key = _OTHER_NAMES.get(key.lower(), key.lower())
+    within_name = typed_in.split(".")[1] if "." in typed_in else "NAME"
+    paths = (each.path.replace(".NAME.", f".{within_name}.") for each in declarations(root))
+    homes = [path for path in paths if f".{path}".endswith(f".{key}")]
+    nearby = [path for path in homes if path.startswith(typed_in)] or homes * (len(homes) == 1)
+    if not nearby or not problem.message.startswith((f"{_UNKNOWN} Did you", f"{_UNKNOWN} Choose")):
         return problem
-    if homes[0] == key:
-        advice = "It belongs at the top of the file, above the first [table]."
+    if typed_in and "." not in nearby[0]:
+        advice = f"{nearby[0]} belongs at the top of the file, above the first [table]."
     else:
-        advice = f'Did you mean "{min(homes, key=len)}"?'
+        shallowest = min(nearby, key=lambda path: path.count("."))
+        advice = f'Did you mean "{shallowest}"?'
     return Problem(problem.key, f"{_UNKNOWN} {advice}")
 
 

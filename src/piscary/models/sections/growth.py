@@ -123,9 +123,10 @@ def _first_stall(table: tuple[float, ...]) -> int | None:
 class Weight(Section):
     exclusive: ClassVar[tuple[OneOf, ...]] = (OneOf("a", "log10_a"),)
 
-    a: Annotated[float, Number(low=0, high=1000, above_low=True)] | None = optional(
-        None, "The coefficient in weight = a × length^b.", essential=True
-    )
+    a: (
+        Annotated[float, Number(low=0, high=1000, above_low=True, if_negative="Was log10_a meant?")]
+        | None
+    ) = optional(None, "The coefficient in weight = a × length^b.", essential=True)
     log10_a: Annotated[float, Number(low=-15, high=3)] | None = optional(
         None, "The intercept of log10 weight on log10 length.", essential=True
     )
