@@ -4,6 +4,7 @@ import pytest
 from scipy.stats import chi2
 
 import piscary
+from piscary.analysis.calibration import search
 from support.runs import case, means, pond
 
 F, M, RECRUITS = "fishing.instantaneous", "natural_mortality.instantaneous", "recruitment.number"
@@ -169,3 +170,49 @@ def test_the_new_file_keeps_comments_and_units_and_the_old_is_untouched(cli, tmp
 def test_a_faulty_table_is_refused(table, message):
     with pytest.raises(piscary.InputError, match=message):
         piscary.calibrate(pond(), fit={F: "0.1:1"}, observed=table.encode())
+
+
+@pytest.mark.parametrize("truth", [1e-3, 2e-5, 3e-7])
+def test_a_tiny_estimate_in_a_range_from_0_is_resolved_and_not_on_its_bound(truth):
+    # So little fishing leaves the stock as it is, and harvest is proportional to F.
+    harvest = means(pond().with_changes({F: truth}))["harvest"].item()
+    result = piscary.calibrate(pond(), fit={F: "0:0.5"}, targets={"harvest": harvest}, starts=1)
+    row = result.summary().iloc[0]
+    expected = truth * np.exp([-0.196, 0, 0.196])
+    assert [row.lower, row.estimate, row.upper] == pytest.approx(expected, rel=5e-3)
+    assert not row.on_bound
+    assert result.warnings == ()
+
+
+def test_nobody_is_told_to_widen_a_range_past_what_is_possible():
+    unfished = means(pond().with_changes({F: 0}))["number"].item()
+    result = piscary.calibrate(pond(), fit={F: "0:0.5"}, targets={"number": 1.1 * unfished})
+    (warning,) = result.warnings
+    assert "lower bound, 0 per year. It can go no further" in warning
+
+
+@pytest.mark.parametrize(
+    ("shape", "expected"),
+    [
+        (lambda x: 1.5 * np.tanh(500 * x), (0, 1)),  # It levels off below the limit.
+        (lambda x: np.where(x > 0.13, 1e3, x), (0, 0.63)),  # The model refuses values past 0.63.
+    ],
+)
+def test_a_profile_is_followed_to_its_true_limit(shape, expected):
+    def misfit(place):
+        return shape(place - 0.5)
+
+    best = search.Point(np.array([0.5]), 0)
+    points = search.profile(misfit, best, search.covariance(misfit, best.place, 1), 0, 3.84)
+    assert search.interval(points, 0, 0, 3.84) == pytest.approx(expected, abs=2e-3)
+
+
+def test_a_line_calibrated_again_keeps_one_mark_and_its_first_value():
+    line = "instantaneous = 0.4"
+    scenario = piscary.loads(pond().to_toml().replace(line, f"{line}  # assumed: a guess"))
+    for z in (0.8, 0.9, 1.0):
+        targets = {"total_mortality": z}
+        scenario = piscary.calibrate(scenario, fit={F: "0.1:1"}, targets=targets, starts=1).scenario
+    assert (
+        "= 0.7  # calibrated again; at first it was 0.4  # assumed: a guess\n" in scenario.to_toml()
+    )

@@ -85,7 +85,7 @@ def test_progress_rises_to_its_total_and_can_cancel(function, options):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("calibrate --target harvest=5", "expected 1 to 20 parameters"),
+        ("calibrate --target harvest=5", "--fit PATH=LOW:HIGH, as --fit fishing."),
         ("calibrate --fit stocking.number=1:9", "nothing to match"),
         ("calibrate --fit stocking.number=9:1 --target harvest=5", "low below high"),
         ("calibrate --fit stocking.numbr=1:9 --target harvest=5", 'mean "number"'),
@@ -114,3 +114,9 @@ def test_bad_input_is_explained(cli, arguments, message):
     ran = cli(*arguments.split(), "--example", "trout")
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
+
+
+def test_the_data_that_each_model_needs_has_a_table_of_its_own(cli):
+    arguments = ("monitor", "--example", "trout", "--years", 1)
+    assert "surplus-production" not in cli(*arguments).out
+    assert "surplus-production" in cli(*arguments, "--table", "data-needed").out

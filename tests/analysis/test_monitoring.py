@@ -86,3 +86,56 @@ def test_an_alternatives_own_dates_are_kept():
     powers = result.summary().query("samples == 200").power
     assert list(powers[:3]) == pytest.approx([0.05] * 3)
     assert powers.iloc[3] > 0.5
+
+
+def words(result):
+    return " ".join(repr(result).split())
+
+
+def test_an_uncertain_input_is_the_same_before_and_after_in_each_future():
+    scenario = lake().with_changes({"uncertain.recruitment.number": [200, 5000]})
+    table = piscary.monitor(scenario, alternative="same", metrics="harvest", years=1).summary()
+    assert list(table.power) == pytest.approx([0.05] * len(table))
+
+
+def test_the_limits_allow_for_the_skew_of_a_short_noisy_survey():
+    result = piscary.monitor(lake(), metrics="harvest", cv=1.5, years=1, deterministic=True)
+    design = result.summary().query("samples == 5").iloc[0]
+    seen = np.random.default_rng(1).lognormal(0, np.log1p(1.5**2 / 5) ** 0.5, (100_000, 6))
+    change = seen[:, 5] / seen[:, :5].mean(axis=1) - 1
+    tails = [np.mean(change < design.lower_limit), np.mean(change > design.upper_limit)]
+    assert tails == pytest.approx([0.025, 0.025], abs=0.003)
+
+
+@pytest.mark.parametrize("years", [1, 10])
+def test_a_first_dip_is_not_offered_as_proof_of_a_lasting_gain(years):
+    stock = piscary.example("schaefer")
+    result = piscary.monitor(stock, metrics="yield_kg", cv=0.05, years=years, deterministic=True)
+    first = result.summary().query("years == 1").iloc[-1]
+    run = piscary.run(stock, deterministic=True)
+    usual, own = run.values("yield_kg")[[0, run.alternatives.index(result.alternative)], 0, 0]
+    assert first.lasting_change == pytest.approx(own / usual - 1)
+    assert first.sufficient
+    assert first.change < -0.2 < 0 < first.lasting_change
+    assert result.cheapest().empty
+    assert "is opposite to the lasting one" in words(result)
+
+
+def test_a_change_that_fades_is_not_recommended():
+    # Stocking more changes the mix of ages only until the larger classes have grown old.
+    result = piscary.monitor(piscary.example("trout"), metrics="mean_length_mm", cv=0.05)
+    assert result.summary().sufficient.any()
+    assert result.cheapest().empty
+    assert "but that fades" in words(result)
+
+
+def test_surveys_that_outlast_the_scenario_judge_by_their_own_last_year():
+    brief = piscary.example("schaefer").with_changes({"years": 2, "summary_years": 1})
+    table = piscary.monitor(brief, metrics="yield_kg", years=30, deterministic=True).summary()
+    assert table.change.iloc[0] < 0 < table.lasting_change.iloc[0]
+
+
+def test_a_stock_with_nothing_random_is_not_said_to_swing():
+    said = words(piscary.monitor(piscary.example("cod")))
+    assert "swings" not in said
+    assert "baseline is not steady" in said

@@ -131,3 +131,22 @@ def test_a_slot_that_the_minimum_already_protects_is_no_candidate():
     result = piscary.optimize(piscary.example("trout"), vary=vary)
     assert len(result.summary()) == 3
     assert "has no effect" in result.warnings[0]
+
+
+def test_an_edge_is_doubted_only_if_the_goal_is_gaining_there():
+    def search(efforts, require=()):
+        return piscary.optimize(
+            piscary.example("schaefer"),
+            vary={"fishing.effort": efforts},
+            maximize="equilibrium_yield_kg",
+            require=require,
+            deterministic=True,
+        )
+
+    # Yield peaks at an effort of 25.
+    assert any("may lie beyond" in each for each in search([5, 10, 15]).warnings)
+    forced = search([5, 10, 15], "biomass_kg>=850t")
+    assert forced.best == {"fishing.effort": 5}
+    assert not any("may lie beyond" in each for each in forced.warnings)
+    assert "Of 3 candidates, only" in repr(forced)
+    assert "Of those" not in repr(forced)

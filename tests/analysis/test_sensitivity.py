@@ -1,6 +1,8 @@
+import numpy as np
 import pytest
 
 import piscary
+from piscary.present.views import sensitivity as view
 from support.runs import pond
 
 R, K, Q = "production.growth_rate", "production.capacity", "fishing.catchability"
@@ -94,3 +96,26 @@ def test_a_population_among_several_is_named_before_its_metric():
     assert list(found.index) == [("bass.harvest", "populations.bass.fishing.exploitation")]
     with pytest.raises(piscary.InputError, match=r"say whose: crappie\.harvest"):
         piscary.sensitivity(lake, metrics="harvest")
+
+
+def test_sobol_indices_share_out_a_strong_interaction():
+    # About their middles, the difference (0.6 - r) K / 4 is r's doing, alone or together with K.
+    scenario = schaefer(uncertain={R: [0.3, 0.9], K: [10, 1990]})
+    scenario = scenario.with_alternatives({"middle": {R: 0.6}})
+    table = piscary.sensitivity(scenario, metrics="msy_kg", parameters=R, samples=512).sobol()
+    rows = table.query("alternative == 'middle'").set_index("parameter").loc[[R, K]]
+    alone = 1 / (1 + 0.99**2 / 3)
+    expected = np.array([[alone, 1], [0, 1 - alone]])
+    assert rows[["first_order", "total"]].to_numpy() == pytest.approx(expected, abs=0.02)
+
+
+def test_exponents_stay_in_the_table_but_lead_neither_sentences_nor_tornadoes():
+    bass = piscary.example("bass")
+    result = piscary.sensitivity(bass, metrics="yield_kg", parameters=["weight", "growth"])
+    first, last = view.findings(result)
+    assert result.summary().set_index("parameter").elasticity.idxmax() == "weight.b"
+    assert "most if it is in growth.von_bertalanffy.linf" in first
+    assert "weight.b" in last
+    assert "weight.b" not in view.document(result).charts[0].panels[0].rows
+    (only,) = view.findings(piscary.sensitivity(bass, metrics="yield_kg", parameters="weight"))
+    assert "most if it is in weight.b" in only

@@ -13,6 +13,7 @@ from piscary.cli.output import Outputs
 class TableName(enum.StrEnum):
     DESIGNS = "designs"
     CLOSED_FORM = "closed-form"
+    DATA_NEEDED = "data-needed"
 
 
 def monitor(
@@ -79,7 +80,7 @@ def monitor(
         typer.Option(
             "--change",
             metavar="SHARE",
-            help="The relative change for the closed form. Left out, the simulated one.",
+            help="The relative change for the closed form. Left out, the lasting one.",
         ),
     ] = None,
     replicates: options.Replicates = None,
@@ -122,5 +123,7 @@ def monitor(
         )
     if table is TableName.CLOSED_FORM:
         outputs.deliver(result, result.closed_form, lambda: view.closed_form_text(result))
+    elif table is TableName.DATA_NEEDED:
+        outputs.deliver(result, view.data_needed, view.data_needed_text)
     else:
         outputs.deliver(result, result.summary)

@@ -74,7 +74,7 @@ def sensitivity(
     outputs = Outputs(form, report, workbook, figures, (file,))
     scenario = options.read_scenario(file, example, changes)
 
-    from piscary.analysis import sensitivity as analysis
+    from piscary.analysis.sensitivity import influence as analysis
     from piscary.present.views import sensitivity as view
 
     wants_sobol = table is TableName.SOBOL

@@ -29,6 +29,7 @@ class Knob:
     """One parameter. The search sees only its place in its range, from 0 to 1.
 
     ``start`` is NaN if the scenario has no such number, and ``spelling`` is the user's unit.
+    With an ``offset``, a range from 0 is searched on the log scale of the value plus that.
     """
 
     path: str
@@ -37,15 +38,17 @@ class Knob:
     high: float
     start: float
     spelling: str
+    offset: float = 0.0
 
     @property
     def is_log(self) -> bool:
-        return self.low > 0 and self.high >= _WIDE * self.low
+        return self.offset > 0 or (self.low > 0 and self.high >= _WIDE * self.low)
 
     def value(self, place: float) -> float:
         place = round(place, 8)  # The search stops a hair short of a bound.
         if self.is_log:
-            value = self.low * (self.high / self.low) ** place
+            low, high = self.low + self.offset, self.high + self.offset
+            value = low * (high / low) ** place - self.offset
         else:
             value = self.low + place * (self.high - self.low)
         return float(min(max(value, self.low), self.high))
@@ -55,7 +58,8 @@ class Knob:
             return 0.5
         value = min(max(value, self.low), self.high)
         if self.is_log:
-            return math.log(value / self.low) / math.log(self.high / self.low)
+            low, high = self.low + self.offset, self.high + self.offset
+            return math.log((value + self.offset) / low) / math.log(high / low)
         return (value - self.low) / (self.high - self.low)
 
     def written(self, place: float) -> float | str:
@@ -68,8 +72,14 @@ class Knob:
 
 
 def read_knobs(scenario: Scenario, fit: Mapping[str, Any]) -> list[Knob]:
-    if not 1 <= len(fit) <= MOST_KNOBS:
-        message = f"expected 1 to {MOST_KNOBS} parameters, each like fishing.instantaneous=0.1:2."
+    if not fit:
+        message = (
+            "there is nothing to adjust; name a parameter and its range with --fit PATH=LOW:HIGH, "
+            f"as --fit {_example(scenario)}."
+        )
+        raise InputError(Problem("fit", message))
+    if len(fit) > MOST_KNOBS:
+        message = f"found {len(fit)} parameters; expected at most {MOST_KNOBS}."
         raise InputError(Problem("fit", message))
     ranges = {path: range_ends(value, path) for path, value in fit.items()}
     data = scenario.to_dict()
@@ -85,6 +95,23 @@ def read_knobs(scenario: Scenario, fit: Mapping[str, Any]) -> list[Knob]:
         start = own if isinstance(own, float) else math.nan
         knobs.append(Knob(path, kind, low, high, start, spelling))
     return knobs
+
+
+def _example(scenario: Scenario) -> str:
+    """A range about one of the scenario's own numbers, from its fishing if it has any."""
+    usable = [
+        each
+        for each in scenario.parameters().values()
+        if each.setting.given and each.value > 0 and not each.kind.whole and " " not in each.path
+    ]
+    if not usable:
+        return "fishing.instantaneous=0.1:2"
+    best = max(usable, key=lambda each: ("fishing." in each.path, each.kind.unit != "mm"))
+    low, high = (
+        max(best.value / 2, best.kind.low),
+        min(2 * best.value, (best.value + best.kind.high) / 2),
+    )
+    return f"{best.path}={low:g}:{high:g}"
 
 
 def calibrated(scenario: Scenario, values: Mapping[str, float | str]) -> Scenario:
@@ -110,8 +137,15 @@ def _marked(scenario: Scenario, path: str, value: float | str) -> str:
         if format_value(value) in code:
             # A line with several numbers needs to say which one.
             key = f"{_LAST_KEY.findall(path)[0]} " if re.search(r"[\[{,]", code) else ""
-            was = "" if old is None else f"; it was {format_value(old)}"
-            comment = lines[number][len(code) :]
-            lines[number] = f"{code.rstrip()}  # {key}calibrated{was}  {comment}".rstrip()
+            comment = _comment(lines[number][len(code) :], f"# {key}calibrated", old)
+            lines[number] = f"{code.rstrip()}  {comment}".rstrip()
             break
     return "\n".join(lines)
+
+
+def _comment(comment: str, mark: str, old: Any) -> str:
+    """A line calibrated before keeps its first value, which is what its old comment describes."""
+    if re.search(rf"{re.escape(mark)}(; it was | again; |  #|\s*$)", comment):
+        return comment.replace(f"{mark}; it was ", f"{mark} again; at first it was ", 1)
+    was = "" if old is None else f"; it was {format_value(old)}"
+    return f"{mark}{was}  {comment}"

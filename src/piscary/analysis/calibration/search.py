@@ -13,10 +13,13 @@ Misfit = Callable[[Array], Array]
 """The differences from the targets, in standard errors, at a point of the unit cube."""
 
 # A length limit makes steps in a response. A slope taken over a coarse stride sees past them.
-_COARSE, _FINE = 0.02, 1e-4
+COARSE, _FINE = 0.02, 1e-4
 _SCREENED_PER_START = 4
-_LONGEST_PROFILE_STEP = 0.2
+_LONGEST_FIRST_STEP, _LONGEST_STEP = 0.2, 0.3
 _MOST_PROFILE_STEPS = 8
+_MOST_HALVINGS = 8
+AT_END = 1e-6
+"""A place this near an end of the cube has reached it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,7 @@ def from_starts(misfit: Misfit, given: Array, starts: int) -> Iterator[Point]:
     strata = np.random.default_rng(0).random((count, len(given))).argsort(axis=0)
     spread = (strata + 0.5) / max(count, 1)
     for start in [given, *sorted(spread, key=lambda each: (misfit(each) ** 2).sum())][:starts]:
-        yield descend(misfit, np.clip(start, 0.01, 0.99), _COARSE, 15, 3e-3)
+        yield descend(misfit, np.clip(start, 0.01, 0.99), COARSE, 15, 3e-3)
 
 
 def polish(misfit: Misfit, point: Point) -> Point:
@@ -76,7 +79,7 @@ def polish(misfit: Misfit, point: Point) -> Point:
 
 def covariance(misfit: Misfit, place: Array, scale: float) -> Array:
     """That of the estimate. The cube itself bounds it, where the targets do not."""
-    jacobian = slopes(misfit, place, _COARSE)
+    jacobian = slopes(misfit, place, COARSE)
     return np.asarray(np.linalg.pinv(jacobian.T @ jacobian / scale + np.eye(len(place))))
 
 
@@ -84,17 +87,41 @@ def profile(misfit: Misfit, best: Point, spread: Array, index: int, rise: float)
     """The best fits with one parameter held at values either side, until the score has risen."""
     points = [best]
     for direction in (-1, 1):
-        last, trend = best, spread[index] / spread[index, index]
-        step = min(0.7 * math.sqrt(rise * spread[index, index]), _LONGEST_PROFILE_STEP)
-        for _ in range(_MOST_PROFILE_STEPS):
-            move = min(max(last.place[index] + direction * step, 0), 1) - last.place[index]
-            if abs(move) < 1e-6 or last.score > best.score + rise:
+        side, trend = [best], spread[index] / spread[index, index]
+        step = min(max(0.7 * math.sqrt(rise * spread[index, index]), 1e-8), _LONGEST_FIRST_STEP)
+        while (last := side[-1]).score <= best.score + rise:
+            # A profile that has levelled off below the limit must still be followed to the end.
+            step = step if len(side) <= _MOST_PROFILE_STEPS else _LONGEST_STEP
+            room = last.place[index] if direction < 0 else 1 - last.place[index]
+            if room < AT_END:
                 break
+            move = direction * min(step, room)
             point = _held(misfit, np.clip(last.place + trend * move, 0, 1), index)
-            last, trend = point, (point.place - last.place) / move
-            points.append(point)
-            step = min(step * (1.2 if point.score > best.score + rise / 8 else 2.5), 0.3)
+            trend = (point.place - last.place) / move
+            side.append(point)
+            growth = 1.2 if point.score > best.score + rise / 8 else 2.5
+            step = min(step * growth, _LONGEST_STEP)
+        else:
+            side += _closing_in(misfit, side[-2], last, index, best.score, rise)
+        points += side[1:]
     return sorted(points, key=lambda each: each.place[index])
+
+
+def _height(point: Point, least: float, rise: float) -> float:
+    """The root of the rise, which is nearly straight in a parameter; 1 at the limit."""
+    return math.sqrt(max(point.score - least, 0) / rise)
+
+
+def _closing_in(
+    misfit: Misfit, inside: Point, outside: Point, index: int, least: float, rise: float
+) -> Iterator[Point]:
+    """More points about the limit, if a step went too far past it to interpolate."""
+    for _ in range(_MOST_HALVINGS):
+        if _height(outside, least, rise) - _height(inside, least, rise) <= 1:
+            return
+        middle = _held(misfit, (inside.place + outside.place) / 2, index)
+        inside, outside = (middle, outside) if middle.score <= least + rise else (inside, middle)
+        yield middle
 
 
 def _held(misfit: Misfit, guess: Array, index: int) -> Point:
@@ -102,15 +129,14 @@ def _held(misfit: Misfit, guess: Array, index: int) -> Point:
         return np.insert(others, index, guess[index])
 
     start = np.clip(np.delete(guess, index), 1e-3, 1 - 1e-3)
-    found = descend(lambda others: misfit(whole(others)), start, _COARSE / 2, 5, 0.03)
+    found = descend(lambda others: misfit(whole(others)), start, COARSE / 2, 5, 0.03)
     return Point(whole(found.place), found.score)
 
 
 def interval(points: Sequence[Point], index: int, least: float, rise: float) -> tuple[float, float]:
     """The places between which the score can stay within ``rise`` of ``least``."""
     places = [float(each.place[index]) for each in points]
-    # The root of the rise is nearly straight in the parameter, so it is what is interpolated.
-    heights = [math.sqrt(max(each.score - least, 0) / rise) for each in points]
+    heights = [_height(each, least, rise) for each in points]
     inside = [number for number, height in enumerate(heights) if height <= 1]
 
     def edge(last: int, beyond: int) -> float:

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,15 +58,20 @@ class Fit:
         low, high = self.equally_good(index)
         return high - low < _DIFFERENT_PLACE
 
+    def _ends_reached(self, index: int) -> tuple[bool, bool]:
+        low, high = self.interval(index)
+        return low < search.AT_END, high > 1 - search.AT_END
+
     def bound(self, index: int) -> str:
-        """The end of its range on which an estimate sits: "low", "high" or ""."""
-        place = self.best.place[index]
-        return "low" if place < _ON_BOUND else "high" if place > 1 - _ON_BOUND else ""
+        """The end of its range on which an estimate sits: "lower", "upper" or ""."""
+        place, (low, high) = self.best.place[index], self._ends_reached(index)
+        if low and place < _ON_BOUND:
+            return "lower"
+        return "upper" if high and place > 1 - _ON_BOUND else ""
 
     def is_loose(self, index: int) -> bool:
         """Whether the interval is set by the range as much as by the targets."""
-        low, high = self.interval(index)
-        return low < _ON_BOUND or high > 1 - _ON_BOUND
+        return any(self._ends_reached(index))
 
     def is_free(self, index: int) -> bool:
         """Whether the targets say next to nothing of a parameter."""
@@ -90,19 +95,50 @@ class Fit:
         )
 
 
+def _in_cube(objective: Callable[[Iterable[float]], Array], knobs: Sequence[Knob]) -> Misfit:
+    return lambda place: objective(map(Knob.value, knobs, place))
+
+
+def _magnified(misfit: Misfit, knobs: Sequence[Knob], best: Point) -> list[Knob]:
+    """The knobs, with a log scale for each whose estimate is tiny but clearly not 0.
+
+    On a straight scale, the search's strides would be longer than such an estimate.
+    """
+    magnified = list(knobs)
+    for index, (knob, place) in enumerate(zip(knobs, best.place, strict=True)):
+        if knob.low == 0 and place < search.COARSE and (value := knob.value(place)):
+            at_zero = np.where(np.arange(len(knobs)) == index, 0, best.place)
+            if (misfit(at_zero) ** 2).sum() > best.score + RISE_95:
+                magnified[index] = replace(knob, offset=value / 100)
+    return magnified
+
+
+def _moved(point: Point, old: Sequence[Knob], new: Sequence[Knob]) -> Point:
+    values = map(Knob.value, old, point.place)
+    return Point(np.array([*map(Knob.place, new, values)]), point.score)
+
+
 def explore(
-    misfit: Misfit, knobs: Sequence[Knob], facts: int, starts: int, tick: Callable[[], None]
+    objective: Callable[[Iterable[float]], Array],
+    knobs: Sequence[Knob],
+    facts: int,
+    starts: int,
+    tick: Callable[[], None],
 ) -> Fit:
     """Search and profile. ``tick`` is called after each start and each first profile."""
-    found = []
+    misfit, found = _in_cube(objective, knobs), []
     for point in search.from_starts(misfit, np.array([k.place(k.start) for k in knobs]), starts):
         found.append(point)
         tick()
     # Among equal fits the first is kept, which began at the user's own values.
     least = min(each.score for each in found)
     best = next(each for each in found if each.score <= least + _SAME_SCORE / 10)
-    for attempt in range(_MOST_RESTARTS + 1):
+    best = search.polish(misfit, best)
+    if (magnified := _magnified(misfit, knobs, best)) != list(knobs):
+        best, *found = (_moved(each, knobs, magnified) for each in (best, *found))
+        knobs, misfit = magnified, _in_cube(objective, magnified)
         best = search.polish(misfit, best)
+    for attempt in range(_MOST_RESTARTS + 1):
         spare = facts - len(knobs)
         scale = max(1.0, best.score / spare) if spare > 0 else 1.0
         spread = search.covariance(misfit, best.place, scale)
@@ -114,7 +150,7 @@ def explore(
         lowest = min(itertools.chain(*profiles), key=lambda each: each.score)
         if attempt == _MOST_RESTARTS or lowest.score > best.score - _SAME_SCORE * scale:
             break
-        best = lowest
+        best = search.polish(misfit, lowest)
     return Fit(knobs, best, found, profiles, spread, scale)
 
 
@@ -144,8 +180,13 @@ def doubts(fit: Fit, facts: int, units: str) -> Iterator[str]:
             yield fit.trade_off_in_words(first, second, correlation)
     for index, knob in enumerate(knobs):
         if side := fit.bound(index):
+            at_limit = knob.low <= knob.kind.low if side == "lower" else knob.high >= knob.kind.high
+            advice = (
+                "It can go no further, so if that is not believable,"
+                if at_limit
+                else "Widen the range if values beyond it are believable; if not,"
+            )
             yield (
-                f"{knob.path} sits on its {'lower' if side == 'low' else 'upper'} bound, "
-                f"{shown(index, float(side == 'high'))}. Widen the range if values beyond it are "
-                "believable; if not, another input is probably wrong."
+                f"{knob.path} sits on its {side} bound, {shown(index, float(side == 'upper'))}. "
+                f"{advice} another input is probably wrong."
             )

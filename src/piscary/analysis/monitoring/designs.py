@@ -15,6 +15,8 @@ from piscary.simulation import statistics
 FEWEST_SAMPLES = 2
 _ROUND_SAMPLES = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 _SMALLEST_CHANGE = 1e-4
+_LEAST_THAT_LASTS = 0.5
+"""A change of which less than this share remains in the end is a passing one."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Indicator:
     """One thing to measure, with the CV of a sample and its true values as (replicate, year).
 
     ``spare`` are further futures with no change, before and after, to check the false alarms in.
+    ``lasting_change`` is the relative change from the baseline once the stock has settled.
     """
 
     measure: Measure
@@ -50,18 +53,25 @@ class Indicator:
     unchanged: Array
     changed: Array
     spare: tuple[Array, Array]
+    lasting_change: float
 
-    @property
-    def change(self) -> float:
-        """The mean relative change in the last year that is surveyed."""
-        last = (statistics.mean(each[:, -1]) for each in (self.changed, self.unchanged))
-        return float(statistics.change(*last))
+    def change(self, years: int) -> float:
+        """The mean relative change from the baseline over the first years of the new rules."""
+        means = (
+            statistics.mean(each[:, :years].ravel()) for each in (self.changed, self.unchanged)
+        )
+        return float(statistics.change(*means))
+
+    def lasts(self, change: float) -> bool:
+        """Whether a change is in the direction of the lasting one, and does not mostly fade."""
+        return abs(change) > 0 and self.lasting_change / change >= _LEAST_THAT_LASTS
 
     def designs(self, survey: Survey, years: int) -> Iterator[dict[str, Any]]:
         """The designs with this many years after the change, the smallest that suffices too."""
         null = Contrast.between(self.before, self.unchanged[:, :years])
         real = Contrast.between(self.before, self.changed[:, :years])
         spare = Contrast.between(self.spare[0], self.spare[1][:, :years])
+        change = self.change(years)
 
         def design(samples: int) -> dict[str, Any]:
             error = math.hypot(self.cv / math.sqrt(samples), survey.year_cv)
@@ -81,6 +91,9 @@ class Indicator:
                 "upper_limit": math.expm1(limits[1]),
                 "sufficient": power >= survey.power,
                 "affordable": survey.affords(cost),
+                "change": change,
+                "lasting_change": self.lasting_change,
+                "lasts": self.lasts(change),
             }
 
         found = {samples: design(samples) for samples in survey.sample_counts}
@@ -94,7 +107,7 @@ class Indicator:
 
     def closed_form(self, survey: Survey, change: float | None) -> dict[str, Any]:
         """Samples in each of two periods, if the change came at once and years were all alike."""
-        change = self.change if change is None else change
+        change = self.lasting_change if change is None else change
         approximate = exact = math.nan
         if abs(change) >= _SMALLEST_CHANGE:
             asked = (self.cv, change, survey.alpha, survey.power)

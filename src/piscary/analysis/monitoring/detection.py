@@ -1,8 +1,8 @@
 """A before-and-after test whose false-alarm rate allows for the swings of the stock itself.
 
 The statistic is the log of the ratio of two means of yearly estimates. In one simulated future it
-is normal about that future's true value, with the variance of the sampling. Over all futures it
-is a mixture of those normals, so chances are sums and no sampling error need be drawn.
+is normal, since each mean is taken to be lognormal about its true value. Over all futures it is
+a mixture of those normals, so chances are sums and no sampling error need be drawn.
 """
 
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ from piscary.simulation import statistics
 
 @dataclass(frozen=True)
 class Contrast:
-    """Each future's true log ratio, and its variance per unit of a year's squared CV."""
+    """Each future's true log ratio, and the squared CVs of its two means per unit of a year's."""
 
     log_ratio: Array
-    weight: Array
+    weights: Array
 
     @classmethod
     def between(cls, before: Array, after: Array) -> "Contrast":
@@ -33,15 +33,17 @@ class Contrast:
             statistics.mean((each / mean[:, None]) ** 2) / np.maximum(np.isfinite(each).sum(-1), 1)
             for each, mean in zip(periods, means, strict=True)
         )
-        return cls(np.log(means[1] / means[0]), np.asarray(sum(weights)))
+        return cls(np.log(means[1] / means[0]), np.array([*weights]))
 
-    def sd(self, yearly_cv: float) -> Array:
-        return np.sqrt(np.log1p(yearly_cv**2 * self.weight))
+    def _normals(self, yearly_cv: float) -> tuple[Array, Array]:
+        """The statistic's mean and standard deviation in each future."""
+        before, after = np.log1p(yearly_cv**2 * self.weights)
+        # The log of an unbiased estimate is low by half its variance, so more for a short period.
+        return self.log_ratio + (before - after) / 2, np.sqrt(before + after)
 
     def limits(self, yearly_cv: float, alpha: float) -> tuple[float, float]:
         """The values that the statistic falls below, and above, each with chance alpha / 2."""
-        defined = np.isfinite(self.log_ratio)
-        centre, sd = self.log_ratio[defined], self.sd(yearly_cv)[defined]
+        centre, sd = (each[np.isfinite(self.log_ratio)] for each in self._normals(yearly_cv))
 
         def lower_limit(centre: Array) -> float:
             own = centre + sd * ndtri(alpha / 2)
@@ -57,11 +59,11 @@ class Contrast:
 
     def chance_outside(self, limits: tuple[float, float], yearly_cv: float) -> float:
         """The chance of declaring a change. Where nothing can be measured, none is declared."""
-        centre, sd = self.log_ratio, self.sd(yearly_cv)
+        centre, sd = self._normals(yearly_cv)
         outside = ndtr((limits[0] - centre) / sd) + ndtr((centre - limits[1]) / sd)
         return float(np.nan_to_num(outside).mean())
 
     def chance_in_plain_test(self, yearly_cv: float, alpha: float) -> float:
         """The chance of declaring a change by a test that knows only of sampling error."""
-        score, critical = self.log_ratio / self.sd(yearly_cv), ndtri(alpha / 2)
+        score, critical = self.log_ratio / self._normals(yearly_cv)[1], ndtri(alpha / 2)
         return float(np.nan_to_num(ndtr(critical - score) + ndtr(critical + score)).mean())

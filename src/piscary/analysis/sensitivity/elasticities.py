@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,12 @@ from piscary.simulation import statistics
 from piscary.simulation.scenario import Scenario
 
 COLUMNS = ("parameter", "metric", "elasticity", "step", "change_if_lower", "change_if_higher")
+_EXPONENT = re.compile(r"(exponent|\blog10_\w+|\b(weight|power)\.b)$")
+
+
+def is_exponent(path: str) -> bool:
+    """Whether a parameter is an exponent or a logarithm, of which a few percent is a great deal."""
+    return bool(_EXPONENT.search(path))
 
 
 @dataclass(frozen=True)

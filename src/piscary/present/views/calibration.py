@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from piscary.analysis.calibration import Calibration, Match
 from piscary.analysis.calibration.knobs import Knob
+from piscary.analysis.calibration.result import Calibration, Match
 from piscary.analysis.calibration.targets import TOTAL_MORTALITY, Target
 from piscary.analysis.calibration.uniqueness import RISE_95
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
@@ -70,8 +70,7 @@ def findings(result: Calibration) -> Iterator[str]:
             f"The calibrated scenario matches {counted(len(figures), 'figure')} to within 0.1%."
             if misses.max() < 0.001
             else f"The calibrated scenario is furthest off in {spoken(worst.measure)}"
-            f"{_under(worst)}, by "
-            f"{percent(round(misses.max(), 3))}."
+            f"{_under(worst)}, by {percent(round(misses.max(), 3))}."
         )
     for match in [each for each in result.matches if each.target.kind != "figure"][:_MOST_PANELS]:
         yield f"{_title(match.target)}: {_agreement(match)}."
@@ -80,7 +79,11 @@ def findings(result: Calibration) -> Iterator[str]:
         free = listed(fit.knobs[index].path for index in indices if not fit.is_unique(index))
         yield f"Other values of {free} fit equally well, so this is only one answer of many."
     else:
-        yield f"A search from {counted(len(fit.starts), 'start')} found a single best fit."
+        yield (
+            f"A search from {len(fit.starts)} starts found a single best fit."
+            if len(fit.starts) > 1
+            else "The search had only one start, so it could miss another fit that is as good."
+        )
         if loose := [fit.knobs[index].path for index in indices if fit.is_loose(index)]:
             yield (
                 f"The 95% interval of {listed(loose)} reaches the end of the range searched, so "

@@ -14,7 +14,7 @@ from piscary.present import numbers
 from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import inputs_part
-from piscary.present.tables import Column, Table
+from piscary.present.tables import Column, Table, table_text
 from piscary.scenario.prose import counted, listed, percent
 from piscary.simulation import statistics
 from piscary.simulation.scenario import BASELINE
@@ -38,53 +38,99 @@ def _design_in_words(design: "pd.Series[float]") -> str:
     )
 
 
+def _passing(indicator: Indicator, designs: pd.DataFrame) -> str:
+    """What the cheapest design with the power would detect, if that is not the lasting change."""
+    enough = designs.query("sufficient and affordable").sort_values(["cost", "years"])
+    if enough.empty or enough["lasts"].iloc[0]:
+        return ""
+    design = enough.iloc[0]
+    opposite = design["change"] * indicator.lasting_change < 0
+    opposite &= numbers.signed_percent(indicator.lasting_change) != "0%"
+    return (
+        f" Surveys for {counted(int(design['years']), 'year')} after could detect a change of "
+        f"{numbers.signed_percent(design['change'])}, but that "
+        f"{'is opposite to the lasting one' if opposite else 'fades'}, so it would not show that "
+        "the rule worked."
+    )
+
+
 def _verdict(result: Monitoring, indicator: Indicator) -> str:
-    table = _designs(result, indicator)
-    if not math.isfinite(indicator.change):
-        return f"After the change there is no {spoken(indicator.measure)} to measure."
-    change, last = numbers.signed_percent(indicator.change), indicator.changed.shape[1]
-    start = f"For {spoken(indicator.measure)} ({change} in year {last})"
-    if table["cheapest"].any():
-        best = table[table["cheapest"]].iloc[0]
+    if not math.isfinite(indicator.lasting_change):
+        return f"In the end there is no {spoken(indicator.measure)} to compare."
+    designs = _designs(result, indicator)
+    change = numbers.signed_percent(indicator.lasting_change)
+    if designs["lasts"].any():
+        outcome = _best_design(result, designs[designs["lasts"]])
+    elif change == "0%":
+        outcome = "there is nothing lasting to detect"
+    else:
+        years = counted(indicator.changed.shape[1], "year")
+        outcome = f"the mean of up to {years} does not yet show it; try more years"
+    passing = _passing(indicator, designs)
+    return f"For {spoken(indicator.measure)} (lasting change {change}), {outcome}.{passing}"
+
+
+def _best_design(result: Monitoring, designs: pd.DataFrame) -> str:
+    if designs["cheapest"].any():
+        best = designs[designs["cheapest"]].iloc[0]
         return (
-            f"{start}, the cheapest design that suffices is {_design_in_words(best)}: power "
-            f"{numbers.chance(best['power'])}, cost {_money(best['cost'])}."
+            f"the cheapest design that suffices is {_design_in_words(best)}, over which the change "
+            f"is {numbers.signed_percent(best['change'])}: power {numbers.chance(best['power'])}, "
+            f"cost {_money(best['cost'])}"
         )
-    if table["power"].max() < 1.5 * result.survey.alpha:
-        return f"{start}, no design does much better than chance."
-    words = f"{start}, no design suffices"
-    if table["sufficient"].any():
-        least = _money(table["cost"][table["sufficient"]].min())
+    if designs["power"].max() < 1.5 * result.survey.alpha:
+        return "no design does much better than chance"
+    words = "no design suffices"
+    if designs["sufficient"].any():
+        least = _money(designs["cost"][designs["sufficient"]].min())
         words += f" within the budget; the cheapest that would do costs {least}"
-    if len(affordable := table[table["affordable"]]):
+    if len(affordable := designs[designs["affordable"]]):
         best = affordable.iloc[int(affordable["power"].argmax())]
         words += (
             f". The most power is {numbers.chance(best['power'])}, from {_design_in_words(best)}"
         )
-    return f"{words}."
+    return words
+
+
+def _leading(result: Monitoring) -> Indicator:
+    """What is cheapest to measure or, if nothing suffices, what comes nearest."""
+    designs = result.cheapest()
+    if designs.empty:
+        designs = result.summary().sort_values(["lasts", "power"], ascending=False)
+    return next(
+        each for each in result.indicators if each.measure.name == designs["metric"].iloc[0]
+    )
 
 
 def findings(result: Monitoring) -> Iterator[str]:
-    cheapest, survey = result.cheapest(), result.survey
-    risks = f"{percent(survey.power)} power at a false-alarm rate of {percent(survey.alpha)}"
+    cheapest, survey, leading = result.cheapest(), result.survey, _leading(result)
+    aim = (
+        f"the lasting effect of {quoted(result.alternative)} with {percent(survey.power)} power at "
+        f"a false-alarm rate of {percent(survey.alpha)}"
+    )
     if cheapest.empty:
-        within = " within the budget" * (survey.budget is not None)
-        yield f"No design{within} detects the effect of {quoted(result.alternative)} with {risks}."
+        yield f"No design{' within the budget' * (survey.budget is not None)} detects {aim}."
     else:
         best = cheapest.iloc[0]
-        (chosen,) = (each for each in result.indicators if each.measure.name == best["metric"])
         yield (
-            f"To detect the effect of {quoted(result.alternative)} with {risks}, measure "
-            f"{spoken(chosen.measure)}. Declare a change if its mean, against that of the years "
-            f"before, is outside {numbers.signed_percent(best['lower_limit'])} to "
+            f"To detect {aim}, measure {spoken(leading.measure)}. Declare a change if its mean, "
+            f"against that of the years before, is outside "
+            f"{numbers.signed_percent(best['lower_limit'])} to "
             f"{numbers.signed_percent(best['upper_limit'])}."
         )
-    yield from (_verdict(result, each) for each in result.indicators)
+    for each in sorted(result.indicators, key=lambda each: each is not leading):
+        yield _verdict(result, each)
     worst = result.summary()["plain_false_alarm"].max()
-    if worst > 2 * survey.alpha:
+    if worst > 2 * survey.alpha and result.plan.random:
+        often = "nearly always" if worst > 0.99 else f"up to {numbers.chance(worst)} of the time"
         yield (
-            "The stock swings by itself. A plain t test on the samples would ignore that, and "
-            f"report a change where there is none up to {numbers.chance(worst)} of the time."
+            "The stock swings by itself. A plain t test would ignore that, and could raise a "
+            f"false alarm {often}."
+        )
+    elif worst > 2 * survey.alpha:
+        yield (
+            "The baseline is not steady over these years. The limits allow for its simulated "
+            "course, and hold only if the real stock would have followed it."
         )
     if result.cv_is_assumed:
         assumed = listed(f"{each.cv:g} for {spoken(each.measure)}" for each in result.indicators)
@@ -108,8 +154,18 @@ def _power_table(result: Monitoring, indicator: Indicator) -> Table:
         )
         for samples, powers in grid.items()
     ]
+    changes = [indicator.change(years) for years in grid.index]
+    passing = [change != 0 and not indicator.lasts(change) for change in changes]
+    first = [
+        Column(
+            "Years after",
+            [f"{years}{'*' * mark}" for years, mark in zip(grid.index, passing, strict=True)],
+        ),
+        Column("Change", [*map(numbers.signed_percent, changes)]),
+    ]
     title = f"Power to detect the change in {spoken(indicator.measure)}, by samples a year"
-    return Table([Column("Years after", [str(years) for years in grid.index]), *columns], title)
+    note = "* The change over these years fades or reverses later." * any(passing)
+    return Table([*first, *columns], title, note)
 
 
 def _closed_form(result: Monitoring) -> Table:
@@ -124,20 +180,17 @@ def _closed_form(result: Monitoring) -> Table:
     ]
     if result.survey.budget is not None:
         columns.append(Column("In budget", ["yes" if ok else "no" for ok in table["affordable"]]))
-    note = (
-        "Samples in each of two periods, if the change came at once and every year were alike. "
-        "Approximate is 2 (z1 + z2)² (CV / change)²; exact is from the noncentral t."
-    )
+    note = "Samples in each of two periods, if the change came at once and years were alike."
     return Table(columns, "The closed form", note)
 
 
-def _data_needed() -> pd.DataFrame:
+def data_needed() -> pd.DataFrame:
     rows = [(name, need) for name in MODEL_NAMES for need in model_named(name).data_needed]
     return pd.DataFrame(rows, columns=["model", "data_needed"])
 
 
 def _data_table() -> Table:
-    needs = _data_needed().groupby("model", sort=False)["data_needed"].agg(". ".join)
+    needs = data_needed().groupby("model", sort=False)["data_needed"].agg(". ".join)
     columns = [
         Column("Model", list(needs.index)),
         Column("Needs", [f"{n}." for n in needs], words=True),
@@ -162,8 +215,9 @@ def _questions(result: Monitoring) -> Table:
         + shared
         + " (assumed)" * result.cv_is_assumed,
         "How large is the change?": each_measure(
-            [numbers.signed_percent(each.change) for each in result.indicators]
-        ),
+            [numbers.signed_percent(each.lasting_change) for each in result.indicators]
+        )
+        + ", once the stock has settled",
         "What risk is accepted?": f"{percent(survey.alpha)} of a false alarm, and "
         f"{percent(1 - survey.power)} of missing the change",
         "What is the budget?": "No limit" if survey.budget is None else _money(survey.budget),
@@ -241,15 +295,19 @@ def _subtitle(result: Monitoring) -> str:
 def text(result: Monitoring) -> str:
     blocks: list[Block] = [
         Bullets([*findings(result)]),
-        *(_power_table(result, each) for each in result.indicators),
+        _power_table(result, _leading(result)),
         _closed_form(result),
-        _data_table(),
+        "--report gives every table. --table data-needed lists what each model needs.",
     ]
     return terminal_text(result.scenario.name, _subtitle(result), blocks)
 
 
 def closed_form_text(result: Monitoring) -> str:
     return terminal_text(result.scenario.name, _subtitle(result), [_closed_form(result)])
+
+
+def data_needed_text() -> str:
+    return table_text(_data_table())
 
 
 def document(result: Monitoring) -> Document:
@@ -271,7 +329,7 @@ def sheets(result: Monitoring) -> dict[str, pd.DataFrame]:
     return {
         "designs": result.summary(),
         "closed form": result.closed_form(),
-        "data needed": _data_needed(),
+        "data needed": data_needed(),
         "inputs": inputs_sheet(
             result.scenario, [*findings(result)], result.warnings, _subtitle(result)
         ),

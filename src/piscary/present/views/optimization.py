@@ -66,15 +66,23 @@ def findings(result: Optimization) -> Iterator[str]:
             met = (each.shortfall(result.run) == 0)[-len(table) :].sum()
             yield f'Taken alone, "{each.text}" is met by {met:,}.'
         return
-    if result.requirements:
-        asked = listed(f'"{each.text}"' for each in result.requirements)
-        yield f"{len(feasible):,} of {counted(len(table), 'candidate')} meet {asked}."
-    among = "Of those" if result.requirements else f"Of {counted(len(table), 'candidate')}"
-    yield (
-        f"{among}, {quoted(best)} gives the {_aim(goal)}: "
-        f"{_against_baseline(result, best, goal.measure)}."
-    )
-    if len(result.goals) == 2 and len(front := table[table["pareto"]]):
+    asked = listed(f'"{each.text}"' for each in result.requirements)
+    candidates = counted(len(table), "candidate")
+    amount = _against_baseline(result, best, goal.measure)
+    if asked and len(feasible) == 1:
+        yield (
+            f"Of {candidates}, only {quoted(best)} meets {asked}. Its {spoken(goal.measure)} is "
+            f"{amount}."
+        )
+    else:
+        if asked:
+            yield f"{len(feasible):,} of {candidates} meet {asked}."
+        among = "those" if asked else candidates
+        yield f"Of {among}, {quoted(best)} gives the {_aim(goal)}: {amount}."
+    front = table[table["pareto"]] if "pareto" in table else table[:0]
+    if len(front) == 1 < len(feasible):
+        yield f"It gives the {_aim(result.goals[1])} too, so the goals do not conflict."
+    elif len(front) > 1:
         other, last = result.goals[1], front["alternative"].iloc[-1]
         yield (
             f"The {_aim(other)} comes with {quoted(last)}: "
@@ -169,15 +177,12 @@ def _best_chart(result: Optimization) -> Chart:
         for label in dict.fromkeys(groups.tolist())
         for places in [np.flatnonzero(groups == label)]
     ]
-    caption = (
-        "Means, best first."
-        + (
+    caption = "Means, best first."
+    if run.random:
+        caption += (
             " Lines hold 90% of futures. All candidates meet the same good and bad years, so two "
-            "whose "
-            "lines overlap can still be told apart."
+            "whose lines overlap can still be told apart."
         )
-        * run.random
-    )
     panel = Panel("", axis_of(measure), Axis(""), series, rows=names)
     return Chart("ranking", "The leading candidates", caption, [panel])
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from piscary.analysis.measures import Measure, headlines
 from piscary.analysis.sensitivity import Sensitivity
+from piscary.analysis.sensitivity.elasticities import is_exponent
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
 from piscary.present import numbers
 from piscary.present.comparison import basis
@@ -48,8 +49,11 @@ def _whole_lists(result: Sensitivity) -> pd.DataFrame:
 
 
 def _ranked(result: Sensitivity, measure: Measure) -> pd.DataFrame:
+    """Largest effect first. Exponents would always lead, so they count only when alone."""
     table = _whole_lists(result)
     table = table[(table["metric"] == measure.name) & (table["elasticity"].abs() >= _NO_EFFECT)]
+    ordinary = table.loc[[not is_exponent(path) for path in table["parameter"]]]
+    table = ordinary if len(ordinary) else table
     return table.sort_values("elasticity", key=np.abs, ascending=False, kind="stable")
 
 
@@ -88,18 +92,36 @@ def _sobol_findings(result: Sensitivity) -> Iterator[str]:
             yield f"{words}, so its direction is in little doubt."
 
 
+def _effect(result: Sensitivity, path: str, elasticity: float, step: float) -> str:
+    other = "" if step == result.step else f" for a change of {numbers.signed_percent(step)}"
+    return f"{path} ({numbers.signed_percent(elasticity * step)}{other})"
+
+
+def _set_aside(result: Sensitivity) -> list[str]:
+    """The exponents that have an effect and yet are in no ranking."""
+    shown, table = _shown(result), _whole_lists(result)
+    ranked = {path for each in shown for path in _ranked(result, each)["parameter"]}
+    active = table["metric"].isin([m.name for m in shown]) & (
+        table["elasticity"].abs() >= _NO_EFFECT
+    )
+    return [path for path in table["parameter"][active].unique() if path not in ranked]
+
+
 def findings(result: Sensitivity) -> Iterator[str]:
+    step = percent(result.step)
     for measure in _shown(result):
-        effects = [
-            f"{row['parameter']} ({row['elasticity']:+.2f})"
-            for row in _ranked(result, measure).head(3).to_dict("records")
-        ]
-        if effects:
-            yield f"The largest elasticities of {spoken(measure)} are to {listed(effects)}."
+        leading = _ranked(result, measure).head(3)[["parameter", "elasticity", "step"]]
+        if effects := [_effect(result, *row) for row in leading.itertuples(index=False)]:
+            yield f"A rise of {step} moves {spoken(measure)} most if it is in {listed(effects)}."
         elif measure.means(result.baseline)[0]:
             yield f"None of these parameters has an effect on {spoken(measure)}."
         else:
             yield f"There is no elasticity of {spoken(measure)}, since the baseline's is 0."
+    if exponents := _set_aside(result):
+        yield (
+            f"This ranking leaves out {listed(exponents)}, because {step} of an exponent or a "
+            "logarithm is not like that of a rate or a size."
+        )
     if result.samples:
         yield from _sobol_findings(result)
 
@@ -110,21 +132,21 @@ def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
     wide = wide.reindex(columns=[each.name for each in measures])
     size = wide.abs().max(axis=1).sort_values(ascending=False, kind="stable")
     active = size.index[size >= _NO_EFFECT]
-    rows = wide.loc[active[:most]]
+    ordinary = [path for path in active if not is_exponent(path)][:most]
+    exponents = [path for path in active if is_exponent(path)][:most]
+    rows = wide.loc[[*ordinary, *exponents]]
     note = (
-        f"An elasticity is the percent change in a result for each 1% in a parameter, here over a "
-        f"rise of {percent(result.step)}, or a fall or smaller step where that is not allowed. An "
-        f"exponent or a "
-        "logarithm ranks high because such a step in it is huge."
+        "An elasticity is the percent change in a result for each 1% in a parameter, here over a "
+        f"rise of {percent(result.step)}, or a fall or smaller step where that is not allowed."
     )
-    if len(rows) < len(size):
-        note += (
-            f" Of {len(size)} parameters, the {len(size) - len(rows)} with least effect are not "
-            f"shown."
-        )
+    if hidden := len(size) - len(rows):
+        note += f" Not shown, for having least effect: {hidden} of {len(size)} parameters."
     if len(rows):
         columns = [Column(m.label, [numbers.rounded(v, 1) for v in rows[m.name]]) for m in measures]
-        yield Table([Column("Parameter", list(rows.index)), *columns], "Elasticities", note)
+        sections = {len(ordinary): "Exponents and logarithms"} if exponents else {}
+        yield Table(
+            [Column("Parameter", list(rows.index)), *columns], "Elasticities", note, sections
+        )
     if result.fixed:
         more = f" and {len(result.fixed) - 5} more" * (len(result.fixed) > 5)
         yield f"Other inputs allow no change in {', '.join(result.fixed[:5])}{more}."
@@ -163,7 +185,7 @@ def _tornadoes(result: Sensitivity) -> Iterator[Chart]:
         rows = _ranked(result, measure).head(_MOST_BARS)
         if rows.empty:
             continue
-        # An exponent's bar would dwarf the rest, so bars stop at a doubling.
+        # One huge bar would dwarf the rest, so bars stop at a doubling.
         series = [
             Series(
                 f"{step} {way}",
