@@ -165,7 +165,6 @@ def test_the_month_of_a_date(text):
         ("length", "x,y,Measured Length in cm", "Measured Length in cm"),
         ("weight", "Gonad wt,x,WT_G", "WT_G"),
         ("age", "BCAge,Stage,Page", None),
-        ("count", "x,y,Number", None),
     ],
 )
 def test_columns_are_found_by_their_usual_names(role, headings, expected):

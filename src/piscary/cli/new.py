@@ -24,6 +24,14 @@ def new(
     area: Annotated[
         str | None, option("AREA", 'The water\'s area, in ha or as "1200 acres".', "--area")
     ] = None,
+    units: Annotated[
+        str | None,
+        option(
+            "metric|us",
+            "What is shown. US if the area is in acres or lengths in inches.",
+            "--units",
+        ),
+    ] = None,
     where: table.Where = None,
     species_column: Annotated[
         str | None, option("COL", "The column of species.", "--species-column")
@@ -51,7 +59,7 @@ def new(
     figures: options.Figures = None,
     left_out: table.LeftOut = None,
 ) -> None:
-    """Draft a scenario from a survey with one row for each fish.
+    """Draft a scenario from a survey with a row for each fish, or a tally.
 
     Columns with usual headings need not be named. To ignore one, name it "none".
     """

@@ -28,7 +28,9 @@ Month = Annotated[
 Date = Annotated[str | None, option("COL", "The date of capture.", "--date")]
 Year = Annotated[str | None, option("COL", "The column of years.", "--year")]
 Ages = Annotated[str | None, option("FROM:TO", "The ages that show total mortality.", "--ages")]
-LengthUnit = Annotated[str | None, option("UNIT", "mm, cm, in or m.", "--length-unit")]
+LengthUnit = Annotated[
+    str | None, option("UNIT", "mm, cm, in, m or tenths (of an inch).", "--length-unit")
+]
 WeightUnit = Annotated[str | None, option("UNIT", "g, kg, lb or oz.", "--weight-unit")]
 Where = Annotated[
     list[str] | None,

@@ -69,7 +69,7 @@ def measurement(text: str, decimal: str = ".") -> float:
         return math.nan
     if match := re.fullmatch(r"(\d+)[ -](\d+)/(2|4|8|10|16)", text):
         return int(match[1]) + int(match[2]) / int(match[3])
-    if match := re.fullmatch(r"([\d.,]+) ?[-–] ?([\d.,]+)", text):
+    if match := re.fullmatch(r"([\d.,]+) ?(?:[-–]|to) ?([\d.,]+)", text):
         low, high = (number(end, decimal) for end in match.groups())
         return (low + high) / 2 if low < high <= 2 * low else math.nan
     return number(text, decimal)

@@ -22,16 +22,18 @@ from piscary.field.survey import ROLES, as_roles, choose_species, read_fish
 from piscary.files import PathLike, write_whole
 from piscary.models.charts import Chart
 from piscary.scenario.inputs import FORMAT
+from piscary.scenario.quantities import split_quantity
 from piscary.scenario.readers import Number
 from piscary.simulation.presentable import Presentable, announce_warnings
 from piscary.simulation.scenario import Scenario, loads
 
 OPTIONS = (
     *("species_column", *ROLES[1:], "length_unit", "weight_unit", "immature", "ages", "area"),
-    *("keep_outliers", "sheet", "where"),
+    *("units", "keep_outliers", "sheet", "where"),
 )
 _FEWEST_FISH = 10
 _LONGEST_FISH = 5000
+_US_AREAS = ("acres", "acre", "ac", "mi2", "mi²")
 _AREA = Number("ha", 0.01, 1e7)
 
 
@@ -69,7 +71,8 @@ def draft(
     """Draft a scenario from a survey, given as a path or as the bytes of a file called ``name``.
 
     ``options`` are those of ``piscary new``: columns, as ``length="TL"`` or ``weight="none"``;
-    ``length_unit`` and ``weight_unit``; ``area="1200 acres"``; ``where={"Lake": "Long"}``.
+    ``length_unit`` and ``weight_unit``; ``area="1200 acres"``; ``units="us"``;
+    ``where={"Lake": "Long"}``.
     """
     source = name or ("" if isinstance(file, bytes) else str(file))
     given = as_roles(given_options(options, OPTIONS, "new"))
@@ -84,7 +87,7 @@ def draft(
 
 def _draft(fish: Records, species: str, source: str) -> Draft:
     fish.note_mixtures([fish.find("species") or ""])
-    outline = Outline("us" if read_fish(fish) == "in" else "metric", fish.account)
+    outline = Outline(_system(fish.options, read_fish(fish)), fish.account)
     fish.leave_out(fish["length"] > _LONGEST_FISH, "length is over 5 m", "length")
     if fish["count"].sum() < _FEWEST_FISH:
         raise InputError(
@@ -106,7 +109,9 @@ def _draft(fish: Records, species: str, source: str) -> Draft:
     outline.remarks["uncertain"] = (
         "Drawn afresh for each replicate, each on its own, so total mortality varies more than "
         "its fit alone would allow. The errors of linf, k and t0 offset each other, so one error "
-        "in overall size stands for a fitted curve's three."
+        "in overall size, put on linf, stands for a fitted curve's three. Not covered: misread "
+        "ages, gear that selects by size, growth that changes between years, and growth past "
+        "the oldest fish."
     )
     text = outline.to_toml(
         [
@@ -127,6 +132,21 @@ def _draft(fish: Records, species: str, source: str) -> Draft:
         fish.account,
         warnings,
     )
+
+
+def _system(options: Mapping[str, Any], length_unit: str) -> str:
+    """The units to show: those asked for, or US units if the area or the lengths are in them."""
+    _, area_unit = split_quantity(str(options.get("area", ""))) or (0, None)
+    if "units" not in options:
+        return "us" if length_unit == "in" or area_unit in _US_AREAS else "metric"
+    system = str(options["units"]).lower()
+    if system not in ("metric", "us"):
+        raise InputError(Problem("--units", f'found "{options["units"]}"; expected metric or us.'))
+    if system == "us" and area_unit == "":
+        area = options["area"]
+        message = f'found {area}; expected a unit too, as "{area} acres" or "{area} ha".'
+        raise InputError(Problem("--area", message))
+    return system
 
 
 def _aged_fish(fish: Records, weighed: Records | None) -> Records | None:

@@ -72,6 +72,7 @@ def _sheets(content: bytes) -> list[Grid]:
             sheet = book.get_sheet_by_name(each.name)
             _check_size(sheet.total_height, sheet.total_width)
             rows = sheet.to_python(skip_empty_area=False)
+            _fill_down(rows, sheet.merged_cell_ranges or [])
             typed = {cell for row in rows for cell in row if isinstance(cell, str)}
             decimal = "" if any(map(doubtful_mark, typed)) else "."
             texts = [list(map(_as_text, row)) for row in rows]
@@ -82,6 +83,17 @@ def _sheets(content: bytes) -> list[Grid]:
             "otherwise open it in Excel and save it again as .xlsx or CSV."
         ) from None
     return grids
+
+
+def _fill_down(rows: list[list[Any]], merged: list[Any]) -> None:
+    """A label merged down several rows belongs to each. A number may be their total."""
+    for (top, column), (bottom, _) in merged:
+        label = rows[top][column] if top < len(rows) and column < len(rows[top]) else ""
+        if label and isinstance(label, str | datetime.date):
+            for place in range(top + 1, min(bottom + 1, len(rows))):
+                if rows[place][column] != "":
+                    break
+                rows[place][column] = label
 
 
 def _check_archive(content: bytes) -> None:

@@ -64,3 +64,16 @@ def lone_highs(values: Array, factor: float, margin: float = 0.0) -> Mask:
     if len(values) < 2 * _FEWEST or not gaps.size:
         return np.zeros(len(values), dtype=bool)
     return np.asarray(values > top[gaps[0]])
+
+
+def second_unit(lengths: Array) -> float:
+    """A length that parts two clusters about as far apart as cm or inches from mm; else NaN."""
+    ordered = np.sort(lengths[lengths > 0])
+    few = max(_FEWEST, len(ordered) // 30)
+    if len(ordered) < 2 * few:
+        return np.nan
+    inner = ordered[few - 1 : len(ordered) - few + 1]
+    place = few + int(np.argmax(inner[1:] / inner[:-1]))
+    short, long = ordered[:place], ordered[place:]
+    is_parted = long[0] > 1.5 * short[-1] and np.median(long) > 8 * np.median(short)
+    return float(long[0]) if is_parted else np.nan

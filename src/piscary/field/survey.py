@@ -15,6 +15,7 @@ from piscary.field.table import words
 from piscary.files import PathLike
 
 ROLES = ("species", "length", "weight", "age", "count", "sex", "maturity", "month", "date", "year")
+_MOST_NAMED = 20
 _NOT_A_SPECIES = ("no fish", "nofish", "no catch", "empty")
 
 
@@ -52,11 +53,11 @@ def inspect_survey(
     if species or len(counts) == 1:
         records, _ = choose_species(records, species)
     if columns["length"]:
-        _read_sizes(records)
+        _read_sizes(records, vital=False)
     return Survey(
         table.columns,
         {role: columns[role] for role in ROLES},
-        {role: records.units.get(role) for role in units.SIZES},
+        {role: records.file_units.get(role) for role in units.SIZES},
         counts,
         len(table.cells),
         table.cells.head(10),
@@ -68,9 +69,11 @@ def species_counts(records: Records) -> dict[str, int]:
     """The rows of each species, the commonest first."""
     if not (column := records.find("species")):
         return {}
+    # A row with nothing else on it is a sub-heading, such as "Net 2".
+    has_more = (records.table.cells != "").sum(axis=1) > 1
     return {
         str(label): int(count)
-        for label, count in records.table.labels(column).value_counts().items()
+        for label, count in records.table.labels(column)[has_more].value_counts().items()
         if not cells.is_missing(str(label)) and cells.code(str(label)) not in _NOT_A_SPECIES
     }
 
@@ -112,24 +115,28 @@ def _several(text: str, counts: Mapping[str, int]) -> list[str]:
     return [by_code[each] for each in codes] if set(codes) <= set(by_code) else []
 
 
-def _read_sizes(records: Records) -> None:
+def _read_sizes(records: Records, *, vital: bool) -> None:
     records.read("length")
     if records.find("weight"):
         records.read("weight")
         if not (records["weight"] > 0).any():
             del records.values["weight"], records.columns["weight"]
+    records.read_counts(vital=vital)
     records.settle_units()
 
 
 def read_fish(records: Records) -> str:
     """Read a survey's columns, with sizes in mm and g. Returns the file's own unit of length."""
-    _read_sizes(records)
+    _read_sizes(records, vital=True)
     for role in ("age", "year"):
         if records.find(role):
             records.read(role)
-    records.read_counts()
     read_months(records)
     records.account.notes.insert(0, records.describe_columns())
+    said = " ".join(records.account.notes)
+    if unused := [f'"{each}"' for each in records.unused() if f'"{each}"' not in said]:
+        more = ", ..." * (len(unused) > _MOST_NAMED)
+        records.account.notes.insert(1, f"Not used: {', '.join(unused[:_MOST_NAMED])}{more}.")
     records.leave_out(records["count"] == 0, "count is 0")
     records.require("length")
     if not len(records):

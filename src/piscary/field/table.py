@@ -21,6 +21,7 @@ from piscary.scenario.quantities import UNITS
 _ROWS_SEARCHED = 60
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg)\s*:?", re.IGNORECASE)
 _UNIT_WORDS = frozenset({*UNITS["mm"], *UNITS["g"], "years", "year", "yr", "yrs", "y"})
+_UNDER_HEADINGS = _UNIT_WORDS | {"total", "fork", "standard", "otolith", "scale", "spine", "final"}
 
 
 def words(heading: str) -> list[str]:
@@ -202,7 +203,7 @@ def _has_numbers(row: Sequence[str]) -> bool:
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    return any(row) and all(cell.strip("()[]").lower() in _UNIT_WORDS for cell in row if cell)
+    return any(row) and all(cell.strip("()[].").lower() in _UNDER_HEADINGS for cell in row if cell)
 
 
 def _heading_place(grid: Grid, expected: set[str]) -> int:
@@ -210,7 +211,12 @@ def _heading_place(grid: Grid, expected: set[str]) -> int:
     top = _top_rows(grid)
     widths = sorted(map(_filled, top.values()))
     usual = widths[len(widths) // 2]
-    wide = {place: row for place, row in top.items() if _filled(row) >= min(usual, 0.6 * usual + 1)}
+    wide = {
+        place: row
+        for place, row in top.items()
+        if _filled(row) >= min(usual, 0.6 * usual + 1)
+        or (_filled(row) > 1 and _is_units(top.get(place + 1, ())))
+    }
     best = max(wide, key=lambda place: _recognised(top[place], expected))
     if _recognised(top[best], expected) >= 2 and not _has_numbers(top[best]):
         return best
@@ -244,6 +250,15 @@ def _distinct(headings: Sequence[str]) -> list[str]:
     return names
 
 
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """Two rows of headings as one. An upper heading may span several lower ones."""
+    headings, spanning = [], ""
+    for name, below in itertools.zip_longest(upper, lower, fillvalue=""):
+        spanning = name or spanning
+        headings.append(f"{spanning} ({below.strip('()[]')})" if below else name)
+    return headings
+
+
 def _fault(row: list[str], heading: list[str], width: int) -> str:
     """Why a row is not data; "" if it is."""
     first = row[0] or next(filter(None, row))
@@ -263,11 +278,7 @@ def _table(grid: Grid, source: str, expected: set[str]) -> DataTable:
     heading = headings = grid.rows[place]
     body = {number: row for number, row in enumerate(grid.rows[place + 1 :], place + 2) if any(row)}
     if body and _is_units(body[first := next(iter(body))]):
-        units = (cell.strip("()[]") for cell in body.pop(first))
-        headings = [
-            f"{name} ({unit})" if unit else name
-            for name, unit in itertools.zip_longest(heading, units, fillvalue="")
-        ]
+        headings = _joined(heading, body.pop(first))
     if all(len(row) == len(heading) + 1 and row[0].isdecimal() for row in body.values()) and (
         len({row[0] for row in body.values()}) == len(body) > 2 and grid.separator != ","
     ):

@@ -24,7 +24,7 @@ _FEWEST_FEMALES = 30
 
 def recorded(fish: Records, role: str) -> Records:
     """The fish for which something was typed for a role. The others were just not sampled."""
-    return fish.part(~fish.texts(role).map(cells.is_missing).to_numpy(dtype=bool))
+    return fish.part(~fish.is_absent(role).to_numpy())
 
 
 def _first_clause(error: InputError) -> str:
@@ -134,7 +134,7 @@ def draft_mortality(outline: Outline, aged: Records | None, life: Life) -> tuple
     """Returns M and F."""
     linf, k, _ = life.curve.parameters
     history: dict[str, float] = {"max_age": life.oldest}
-    if life.curve.method != "gompertz":
+    if life.curve.method != "gompertz" and not life.is_linf_held:
         history |= {"k": k, "linf": linf}
     rates = natural_mortality.rates(history).values()
     natural = statistics.median(rates)
@@ -142,6 +142,8 @@ def draft_mortality(outline: Outline, aged: Records | None, life: Life) -> tuple
         f"the median of {counted(len(rates), 'life-history estimator')} "
         f"({min(rates):.2f} to {max(rates):.2f})"
     )
+    if life.is_linf_held:
+        source += ", from the oldest age alone"
     if z := _total_mortality(outline, aged, life):
         if natural > _MOST_NATURAL * z.value:
             source = f"{_MOST_NATURAL:.0%} of Z, since life history gives as much as {natural:.2f}"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from piscary.field.capture import add_time_of_year
-from piscary.field.drafts.outline import Outline, figures
+from piscary.field.drafts.outline import Basis, Outline, figures
 from piscary.field.estimates import UnsupportedError, symmetric
 from piscary.field.fits import growth
 from piscary.field.fits.growth import PARAMETERS, Curve, fit_curve
@@ -20,16 +20,21 @@ _VON_BERTALANFFY = "von-bertalanffy"
 _FEWEST_AGED = 10
 _LINF_OVER_LONGEST = 1.5
 _USUAL_CV = 0.1
+_HELD_CV = 0.05
 
 
 @dataclass(frozen=True)
 class Life:
-    """What other parts need. ``large`` is the length of an old fish, in mm."""
+    """What other parts need. ``large`` is the length of an old fish, in mm.
+
+    ``is_linf_held`` says that growth hardly bends, so that linf and k mean little by themselves.
+    """
 
     curve: Curve
     oldest: int
     large: float
     is_fitted: bool
+    is_linf_held: bool = False
 
 
 def draft_growth(outline: Outline, fish: Records, aged: Records | None) -> Life:
@@ -125,14 +130,25 @@ def _fitted(
         f"subsampling by length. {timing}"
     )
     if fixed:
-        outline.remarks["growth"] += f" The errors take {listed(fixed)} as known."
+        outline.remarks["growth"] += (
+            f" The errors take {listed(fixed)} as known. The curve describes the ages sampled; do "
+            "not compare its parameters with other waters'."
+        )
     _draft_spread(outline, aged)
     # Marginal errors of linf and k would ignore that they offset each other.
     slopes = curve.slopes(age)
     relative = np.sqrt(np.sum(slopes @ covariance * slopes, axis=1)) / np.abs(curve(age))
     error = float(np.clip(np.average(relative, weights=aged["length"] ** 3), 0.005, 0.3))
-    comment = "the error of mean length at age"
-    outline.add(f"uncertain.{key}.linf", {"cv": figures(error, 2)}, "fitted", comment)
+    basis: Basis = "fitted"
+    comment = "the sampling error of mean length at the ages caught, not of linf itself"
+    if fixed:
+        basis = "assumed"
+        comment = (
+            f"a guess at the error of length at age; sampling alone gives {error:.2g}, but that "
+            f"takes {listed(fixed)} as known"
+        )
+        error = math.hypot(error, _HELD_CV)
+    outline.add(f"uncertain.{key}.linf", {"cv": figures(error, 2)}, basis, comment)
     oldest = int(age.max())
     ages = max(oldest, 4)
     outline.add(
@@ -147,7 +163,7 @@ def _fitted(
     outline.charts.insert(
         0, Chart(kind.title, kind.title, f"{kind.caption} {timing}", [growth.panel(aged, curve)])
     )
-    return Life(curve, ages, float(curve(ages + 1)), True)
+    return Life(curve, ages, float(curve(ages + 1)), True, "linf" in fixed)
 
 
 def _draft_spread(outline: Outline, aged: Records) -> None:

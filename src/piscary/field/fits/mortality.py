@@ -28,7 +28,7 @@ _TRY = "Choose the ages that the gear catches fully with --ages FROM:TO, or pool
 
 def read(records: Records) -> None:
     records.read("age")
-    records.read_counts()
+    records.read_counts(vital=True)
     _age_range(records)
     if "length" in records.options:
         records.read("length")
