@@ -7,7 +7,7 @@ from scipy import stats
 import piscary
 from piscary.simulation.plan import Plan
 from piscary.simulation.sweep import parse_values
-from support.runs import means, pond
+from support.runs import POND, means, pond
 
 
 def test_one_of_several_exclusive_keys_replaces_the_others():
@@ -191,3 +191,20 @@ def test_saving_keeps_the_order_of_populations_and_alternatives_and_the_comments
         assert saved.inputs.population_names() == ("crappie", "bass", "bluegill", "perch")
         assert list(saved.alternatives) == list(scenario.alternatives)
         assert scenario.to_toml().startswith(lake.to_toml()[:200])
+
+
+@pytest.mark.parametrize("kill", [{"losses.adults": 0.5}, {"losses": {"adults": 0.5}}])
+def test_the_size_of_a_dated_change_can_be_uncertain(kill):
+    scenario = piscary.Scenario(
+        POND
+        | {
+            "changes": {"kill": {"from_year": 3, "to_year": 3, **kill}},
+            "uncertain": {"changes.kill.losses.adults": [0.2, 0.8]},
+        }
+    ).with_changes({"area": 50})
+    result = piscary.run(scenario, replicates=5)
+    years = result.yearly_values()
+    lost = years["other_deaths"][0, 0, :, 2] / years["number"][0, 0, :, 2]
+    assert lost == pytest.approx(result.drawn_inputs()["changes.kill.losses.adults"].to_numpy())
+    assert len(set(lost)) == 5
+    assert not scenario.with_changes({"changes.kill": "none"}).uncertain

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from piscary.errors import InputError, Problem, suggest
-from piscary.scenario.declarations import Parameter, parameters
-from piscary.scenario.inputs import RUN_KEYS, Inputs
+from piscary.scenario.declarations import Parameter
 from piscary.scenario.quantities import in_words
 from piscary.scenario.readers import Choice, Number, Pair, Reader, Span, as_typed
 from piscary.scenario.section import OneOf, Section, optional, read_section, within
@@ -128,11 +127,8 @@ class UncertainInput:
         return ", ".join(words)
 
 
-def read_uncertain(table: Any, inputs: Inputs) -> tuple[UncertainInput, ...]:
-    """The ``uncertain`` table, checked against the baseline's inputs."""
-    if not table:
-        return ()
-    numbers = {each.path: each for each in parameters(inputs) if each.path not in RUN_KEYS}
+def read_uncertain(table: Any, numbers: Mapping[str, Parameter]) -> tuple[UncertainInput, ...]:
+    """The ``uncertain`` table, checked against the baseline's numbers, by path."""
     found, problems = [], list[Problem]()
     for path, entry in _entries(table, "", numbers):
         try:

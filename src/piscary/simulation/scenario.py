@@ -3,7 +3,7 @@
 import copy
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -64,7 +64,10 @@ class Scenario:
         try:
             self.alternatives[BASELINE] = Alternative({}, self.timeline_after())
             self._validated = _sections(self.inputs)
-            self.uncertain = read_uncertain(self._data.get("uncertain"), self.inputs)
+            if spreads := self._data.get("uncertain"):
+                self.uncertain = read_uncertain(
+                    spreads, self.parameters() | self._dated_parameters()
+                )
         except InputError as error:
             problems += error.problems
         inherited = set(problems)
@@ -170,6 +173,15 @@ class Scenario:
         """The baseline's numbers by path, leaving out the settings of the run."""
         return {each.path: each for each in parameters(self.inputs) if each.path not in RUN_KEYS}
 
+    def _dated_parameters(self) -> dict[str, Parameter]:
+        found = {}
+        for change in self.alternatives[BASELINE].timeline.dated:
+            for each in parameters(self.timeline_after(change.changes).inputs):
+                if each.setting.path in change.changes:
+                    path = f"changes.{change.name}.{each.path}"
+                    found[path] = replace(each, path=path)
+        return found
+
     def has_baseline_of(self, other: "Scenario") -> bool:
         """Whether two scenarios differ in nothing but their alternatives."""
         return self._data | {"alternatives": None} == other._data | {"alternatives": None}
@@ -194,7 +206,7 @@ class Scenario:
         try:
             data = dict(self._changed(self._data, [changes]))
             if self.uncertain and not any(path.startswith("uncertain") for path in changes):
-                stale = self._outdated_uncertainty(flatten(changes), self._inputs_from(data))
+                stale = self._outdated_uncertainty(flatten(changes), data)
                 data = without_uncertainty(data, stale)
         except InputError as error:
             raise InputError(error.problems, self.source) from None
@@ -202,10 +214,14 @@ class Scenario:
         changed.varied = self.varied
         return changed
 
-    def _outdated_uncertainty(self, changes: Changes, inputs: Inputs) -> Iterator[str]:
+    def _outdated_uncertainty(self, changes: Changes, data: Changes) -> Iterator[str]:
+        inputs, typed = self._inputs_from(data), flatten(data)
         for each in self.uncertain:
             touched = any(_overlap(each.path, path) for path in changes)
-            if lookup(inputs, each.path) is None or (touched and each.spread.range):
+            is_there = lookup(inputs, each.path) is not None or any(
+                _overlap(each.path, path) for path in typed if path.startswith("changes.")
+            )
+            if not is_there or (touched and each.spread.range):
                 yield each.path
 
     def with_alternatives(self, alternatives: Mapping[str, Changes]) -> "Scenario":
