@@ -146,16 +146,19 @@ def _grid(result: Monitoring, indicator: Indicator) -> pd.DataFrame:
 def _power_table(result: Monitoring, indicator: Indicator) -> Table:
     grid = _grid(result, indicator)
     grid = grid.iloc[np.unique(np.linspace(0, len(grid) - 1, _MOST_ROWS).round().astype(int))]
+    changes = [indicator.change(years) for years in grid.index]
+    passing = [change != 0 and not indicator.lasts(change) for change in changes]
     columns = [
         Column(
             f"{samples:,}",
             [*map(numbers.chance, powers)],
-            tones=["gain" * (power >= result.survey.power) for power in powers],
+            tones=[
+                "gain" * (power >= result.survey.power and not mark)
+                for power, mark in zip(powers, passing, strict=True)
+            ],
         )
         for samples, powers in grid.items()
     ]
-    changes = [indicator.change(years) for years in grid.index]
-    passing = [change != 0 and not indicator.lasts(change) for change in changes]
     first = [
         Column(
             "Years after",
@@ -262,7 +265,7 @@ def _power_chart(result: Monitoring) -> Chart:
     ]
     caption = (
         "Where the lines crowd together, more samples do not help: the stock's own swings set "
-        "the limit."
+        "the limit. Power counts a change in either direction, even one that does not last."
     )
     return Chart("power", "The chance of detecting the change", caption, panels, shared_scales=True)
 
