@@ -1,5 +1,18 @@
 """What the age-structured model reports."""
 
+from piscary.models.metrics import (
+    BELOW_BIOMASS,
+    BIOMASS,
+    HARVEST,
+    HOOKING,
+    MEAN_LENGTH,
+    MEAN_WEIGHT,
+    NATURAL,
+    NUMBER,
+    OTHER,
+    RELEASED,
+    YIELD,
+)
 from piscary.models.protocol import Metric
 
 
@@ -16,45 +29,6 @@ def _catch_of(category: str) -> Metric:
     meaning = f"Fish of {category} length or more caught in a year, kept or not."
     return Metric(f"catch_{category}", f"{category.title()} catch", "fish", meaning, better=1)
 
-
-YIELD = Metric("yield_kg", "Yield", "kg", "Weight of fish kept in a year.", better=1, headline=True)
-HARVEST = Metric("harvest", "Harvest", "fish", "Fish kept in a year.", better=1, headline=True)
-MEAN_WEIGHT = Metric(
-    "mean_weight_kg",
-    "Mean weight",
-    "kg",
-    "Mean weight of the fish kept.",
-    ("yield_kg", "harvest"),
-    better=1,
-    headline=True,
-)
-MEAN_LENGTH = Metric(
-    "mean_length_mm",
-    "Mean length",
-    "mm",
-    "Mean length of the fish kept.",
-    ("harvest_length", "harvest"),
-    better=1,
-)
-BIOMASS = Metric(
-    "biomass_kg",
-    "Biomass",
-    "kg",
-    "Weight of all fish in the water on 1 January.",
-    better=1,
-    headline=True,
-)
-NUMBER = Metric("number", "Number", "fish", "Fish of age 1 and over on 1 January.")
-RELEASED = Metric("released", "Released", "fish", "Fish released in a year, even if they then die.")
-HOOKING = Metric("hooking_deaths", "Hooking deaths", "fish", "Released fish that die.", better=-1)
-NATURAL = Metric("natural_deaths", "Natural deaths", "fish", "Fish that die naturally in a year.")
-OTHER = Metric(
-    "other_deaths",
-    "Other losses",
-    "fish",
-    "Fish of age 1 and over lost to an intake or a kill.",
-    better=-1,
-)
 
 METRICS = (
     YIELD,
@@ -130,15 +104,7 @@ METRICS = (
         better=-1,
         headline=True,
     ),
-    Metric(
-        "below_biomass",
-        "Risk of low biomass",
-        "chance",
-        "The chance that biomass is below its threshold in any year of the run.",
-        over_years="any",
-        better=-1,
-        headline=True,
-    ),
+    BELOW_BIOMASS,
     Metric(
         "below_spr",
         "Risk of low SPR",

@@ -10,6 +10,7 @@ from piscary.models.bioenergetic import figures
 from piscary.models.bioenergetic.history import History, simulate
 from piscary.models.bioenergetic.inputs import Stock
 from piscary.models.charts import Chart
+from piscary.models.metrics import HARVEST
 from piscary.models.protocol import Array, Draws, Metric, Model, Outcome
 from piscary.scenario.prose import counted
 from piscary.scenario.quantities import in_words
@@ -34,7 +35,7 @@ METRICS = (
         better=1,
         headline=True,
     ),
-    Metric("harvest", "Harvest", "fish", "Fish kept in a year.", better=1, headline=True),
+    HARVEST,
     BIOMASS,
     Metric(
         "recruits", "Recruits", "fish", "Fish that mature and enter the fishery.", headline=True

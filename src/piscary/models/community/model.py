@@ -10,12 +10,15 @@ from piscary.models.community import figures
 from piscary.models.community.inference import infer_recruitment
 from piscary.models.community.inputs import Lake
 from piscary.models.community.year import Luck, Rules, project
+from piscary.models.metrics import (
+    HARVEST,
+)
 from piscary.models.protocol import Array, Draws, Metric, Model, Outcome
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.timeline import Timeline
 
 METRICS = (
-    Metric("harvest", "Harvest", "fish", "Fish kept in a year.", better=1, headline=True),
+    HARVEST,
     Metric(
         "number",
         "Number",

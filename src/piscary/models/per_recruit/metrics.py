@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from piscary.models.age_structured import metrics as yearly
+from piscary.models import metrics as yearly
 from piscary.models.protocol import Metric
 
 

@@ -1,5 +1,9 @@
 """What the surplus-production model reports."""
 
+from piscary.models.metrics import (
+    BELOW_BIOMASS,
+    YIELD,
+)
 from piscary.models.protocol import Metric
 
 
@@ -8,7 +12,7 @@ def _steady(name: str, label: str, unit: str, meaning: str) -> Metric:
 
 
 METRICS = (
-    Metric("yield_kg", "Yield", "kg", "Weight of fish taken in a year.", better=1, headline=True),
+    YIELD,
     Metric(
         "biomass_kg",
         "Biomass",
@@ -52,13 +56,5 @@ METRICS = (
     _steady("biomass_msy_kg", "Biomass at MSY", "kg", "The biomass that gives it."),
     _steady("f_msy", "F at MSY", "per year", "The rate of fishing that gives it."),
     _steady("effort_msy", "Effort at MSY", "", "The effort that gives it."),
-    Metric(
-        "below_biomass",
-        "Risk of low biomass",
-        "chance",
-        "The chance that biomass is below its threshold in any year of the run.",
-        over_years="any",
-        better=-1,
-        headline=True,
-    ),
+    BELOW_BIOMASS,
 )

@@ -7,6 +7,11 @@ import numpy as np
 
 from piscary.models.charts import Chart
 from piscary.models.lazy import lazy
+from piscary.models.metrics import (
+    HARVEST,
+    MEAN_WEIGHT,
+    YIELD,
+)
 from piscary.models.protocol import Array, Draws, Metric, Model, Outcome
 from piscary.models.year_class import figures, seasons
 from piscary.models.year_class.inputs import Stock
@@ -15,17 +20,9 @@ from piscary.scenario.quantities import in_words
 from piscary.scenario.timeline import Timeline
 
 METRICS = (
-    Metric("yield_kg", "Yield", "kg", "Weight of fish kept in a year.", better=1, headline=True),
-    Metric("harvest", "Harvest", "fish", "Fish kept in a year.", better=1, headline=True),
-    Metric(
-        "mean_weight_kg",
-        "Mean weight",
-        "kg",
-        "Mean weight of the fish kept.",
-        ("yield_kg", "harvest"),
-        better=1,
-        headline=True,
-    ),
+    YIELD,
+    HARVEST,
+    MEAN_WEIGHT,
     Metric(
         "biomass_kg",
         "Biomass",
