@@ -94,11 +94,14 @@ def test_from_a_survey_to_a_report(visit, tmp_path):
     assert page.get_by_label("Length column").input_value() == "TL (mm)"
     choose(page, "Species", "Walleye")
     choose(page, "Age column", "Reader B")
-    enter(page, "Lake area, if known", "40")
+    choose(page, "Show results and limits in", "us")
     drawn(page, "#fits")
-    press(page, "Use these fits")
+    box(page, "Lake area, if known").fill("40")
+    press(page, "Use these fits")  # The same click sends the area, and so starts the fits again.
+    assert page.locator("#page-describe").count()
 
-    assert float(box(page, "Asymptotic length, L∞").input_value()) == pytest.approx(650, rel=0.06)
+    inches = float(box(page, "Asymptotic length, L∞").input_value())
+    assert 25.4 * inches == pytest.approx(650, rel=0.06)
     assert box(page, "Surface area").input_value() == "40"
     assert page.inner_text(".field[data-path='weight.b'] .tag") == "fitted"
     assert page.inner_text(".field[data-path='fishing.hooking_mortality'] .tag") == "assumed"
@@ -108,7 +111,7 @@ def test_from_a_survey_to_a_report(visit, tmp_path):
     assert "<h1>Walleye, from netting.csv</h1>" in report
     assert "data:image/svg+xml" in report
     saved = piscary.load(save(page, "Save the scenario file", tmp_path))
-    options = {"species": "Walleye", "age": "Reader B", "area": 40}
+    options = {"species": "Walleye", "age": "Reader B", "area": "40 acres", "units": "us"}
     assert saved.to_toml() == piscary.draft(synthetic_survey(), name="netting.csv", **options).text
 
 

@@ -5,6 +5,7 @@ import pytest
 import piscary
 from piscary.app.editing.editor import Editor
 from piscary.app.editing.form import Form
+from piscary.app.editing.provenance import sources
 from piscary.scenario.declarations import settings
 
 EXAMPLES = piscary.example_names()
@@ -136,6 +137,8 @@ def test_a_replaced_value_is_no_longer_called_assumed():
     enter(editor, "spawning.maturity_age", "3")
     assert basis(editor, "spawning.maturity_age") == "entered"
     assert basis(Editor(saved(editor)), "spawning.maturity_age") == "entered"
+    enter(editor, "fishing.trips", "900")
+    assert basis(Editor(saved(editor)), "fishing.trips") == "entered"
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -169,6 +172,79 @@ def test_a_name_follows_its_limit_and_is_never_taken_twice():
         assert variant.name == name
     editor.rename(variant, "baseline")
     assert variant.name == "baseline (2)"
+
+
+@pytest.mark.parametrize(
+    ("units", "name", "path", "text", "wanted"),
+    [
+        ("us", "300 mm minimum", "regulation.minimum", "16", "16 in minimum"),
+        ("us", "300-508 mm slot", "regulation.minimum", "13", "13-20 in slot"),
+        ("us", "300 mm minimum", "regulation.maximum", "20", "300 mm minimum"),
+        ("metric", "30 cm", "regulation.minimum", "310", "310 mm"),
+        ("metric", "300 mm", "regulation.minimum", "", "No minimum length"),
+        ("metric", "Option 2", "regulation.minimum", "", "Option 2"),
+    ],
+)
+def test_a_name_never_states_a_limit_that_has_gone(units, name, path, text, wanted):
+    editor = editing("walleye", units=units, **{"regulation.minimum": 250})
+    variant = editor.variants[0]
+    editor.rename(variant, name)
+    enter(editor, path, text, variant.key)
+    assert variant.name == wanted
+
+
+def test_a_name_follows_a_reset():
+    editor = editing("walleye")
+    editor.revert(editor.variants[-1], "regulation.minimum")
+    assert "450" not in editor.variants[-1].name
+
+
+def test_a_rule_can_begin_in_a_later_year():
+    editor = editing("bass")
+    variant = editor.add()
+    editor.begin(variant, "5")
+    enter(editor, "regulation.minimum", "", variant.key)
+    enter(editor, "regulation.maximum", "18", variant.key)
+    assert variant.name == "No minimum length, Maximum length 18 in from year 5"
+    today = editor.scenario.inputs.regulation
+    years = saved(editor).alternatives[variant.name].timeline.by_year()
+    assert [each.regulation for each in years[:4]] == [today] * 4
+    assert {(each.regulation.minimum, each.regulation.maximum) for each in years[4:]} == {
+        (None, 457.2)
+    }
+
+    editor = Editor(saved(editor))
+    variant = editor.variants[-1]
+    editor.begin(variant, "999")
+    assert "Begins in year: found" in faults(editor)[0]
+    editor.begin(variant, "7")
+    assert variant.name.endswith("from year 7")
+    enter(editor, "ages", "9", variant.key)
+    assert "cannot change during a run" in Form(editor, variant).field("ages").errors[0]
+    editor.revert(variant, "ages")
+    editor.begin(variant, "")
+    assert saved(editor).alternatives[variant.name].timeline.inputs.regulation.maximum == 457.2
+
+
+def test_calibrating_one_value_on_a_line_leaves_the_others_assumed():
+    text = "curve = { a = 1, b = 2 }  # a calibrated; it was 3  # assumed"
+    assert {path: each.basis for path, each in sources(text).items()} == {
+        "curve.a": "calibrated",
+        "curve.b": "assumed",
+    }
+
+
+def test_an_uncertain_number_in_a_dated_change_survives_editing():
+    path = "changes.kill.losses.adults"
+    editor = editing(
+        "bass", **{"changes.kill.from_year": 3, path: 0.4, f"uncertain.{path}": [0.2, 0.6]}
+    )
+    enter(editor, path, "0.7")
+    assert "range" in Form(editor, editor.baseline).field(path).errors[0]
+    enter(editor, path, "0.5")
+    assert path in [each.path for each in saved(editor).uncertain]
+    editor.change({"changes.kill": None})
+    assert saved(editor).uncertain == piscary.example("bass").uncertain
 
 
 def test_uncertainty_goes_and_returns_with_its_input():

@@ -8,6 +8,7 @@ import pytest
 
 import piscary
 from piscary.app import limits, tasks
+from piscary.app.editing.editor import Editor
 from piscary.app.screen import Screen
 
 
@@ -37,6 +38,10 @@ class Visitor:
 
     def enter(self, path, text):
         return self.do("describe.enter", sheet="baseline", path=path, texts={"": text})
+
+    def upload(self, action, name, text, **details):
+        content = base64.b64encode(text.encode()).decode()
+        return self.do(action, name=name, size=len(text), content=content, **details)
 
     @property
     def saved(self):
@@ -71,9 +76,13 @@ def test_calibration_recovers_a_rate_from_a_yield_in_pounds():
     truth = piscary.example("crappie-per-recruit").with_changes({"fishing.conditional": 0.2})
     pounds = piscary.run(truth).values("yield_kg")[0].item() / 0.45359237
     visitor = Visitor("crappie-per-recruit")
+    visitor.enter("thresholds.spr", "0.27")
     visitor.explore("calibration", fit0="fishing.conditional", target0_value=str(pounds))
-    visitor.do("explore.adopt")
+    assert "now in your scenario" in visitor.do("explore.adopt")
     assert visitor.saved.value("fishing.conditional") == pytest.approx(0.2, rel=1e-3)
+    for editor in (visitor.work.editor, Editor(visitor.saved)):
+        assert editor.basis("fishing.conditional")[0] == "calibrated"
+        assert editor.basis("thresholds.spr")[0] == "entered"
 
 
 def test_calibration_takes_a_table():
@@ -82,8 +91,7 @@ def test_calibration_takes_a_table():
     yields = truth.yearly_values()["yield_kg"][0, 0, 0]
     table = "year,yield_kg\n" + "".join(f"{1932 + n},{kg}\n" for n, kg in enumerate(yields))
     visitor.do("explore.tool", name="calibration")
-    content = base64.b64encode(table.encode()).decode()
-    visitor.do("explore.file", key="observed", name="cod.csv", size=len(table), content=content)
+    visitor.upload("explore.file", "cod.csv", table, key="observed")
     visitor.explore("calibration", fit0="natural_mortality.instantaneous")
     visitor.do("explore.adopt")
     assert visitor.saved.value("natural_mortality.instantaneous") == pytest.approx(0.3, rel=1e-3)
@@ -116,6 +124,58 @@ def test_populations_dates_and_uncertainty_can_be_added_and_removed():
     for path in ("changes.closure", "populations.perch"):
         visitor.do("describe.remove", path=path)
     assert visitor.saved.to_dict() == piscary.example("lake-brittle").to_dict()
+
+
+def test_the_trips_that_a_bag_limit_needs_are_asked_for_once():
+    visitor = Visitor("walleye", replicates=2)
+    for sheet in ("1", "2"):
+        visitor.work.editor.enter(sheet, "regulation.bag", {"": "2"})
+    page = visitor.do("go", page="compare")
+    field = page.partition('data-sheet="baseline" data-path="fishing.trips"')[2]
+    assert "needs the trips" in field.partition("</section>")[0]
+    page = visitor.enter("fishing.trips", "900")
+    assert 'id="problems"' not in page
+    assert "Trips, for every rule" in page
+
+
+def test_a_bad_answer_is_explained_beside_its_box():
+    def form(page):
+        return page.partition('id="found-')[0]
+
+    visitor = Visitor("schaefer", replicates=2)
+    assert 'To: found "many"' in form(visitor.explore("sweep", first_to="many"))
+    assert "Observed: found" in form(visitor.explore("calibration", target0_value="2,500"))
+    assert "Wanted power: found" in form(visitor.explore("monitoring", power="7"))
+
+
+def test_an_analysis_starts_from_the_chosen_rule_and_the_curves_in_use():
+    visitor = Visitor("walleye")
+    visitor.do("compare.select", sheet="5")
+    assert "Gompertz" not in visitor.do("go", page="explore")
+    assert '"400 mm" selected' in visitor.do("explore.tool", name="monitoring")
+
+
+def test_answers_keep_their_size_when_the_units_change():
+    visitor = Visitor("walleye")
+    visitor.do("explore.tool", name="calibration")
+    for key, value in (
+        ("fit0", "regulation.minimum"),
+        ("fit0.to", "508"),
+        ("target0.value", "100"),
+    ):
+        visitor.do("explore.set", key=key, value=value)
+    visitor.enter("units", "us")
+    page = visitor.do("go", page="explore")
+    assert 'data-key="fit0.to" value="20"' in page
+    assert 'data-key="target0.value" value="220.5"' in page
+
+
+def test_a_file_given_to_the_wrong_button_is_still_opened():
+    visitor = Visitor("cod")
+    visitor.upload("start.survey", "lake.toml", piscary.example("schaefer").to_toml())
+    assert visitor.saved.inputs.model == "surplus-production"
+    visitor.do("go", page="start")
+    assert "Check the survey" in visitor.upload("start.scenario", "fish.csv", "length\n200\n")
 
 
 def test_growth_can_be_split_by_sex():

@@ -89,6 +89,7 @@ class Screen:
         return f"{self._figures}&key={self.gallery.key(chart, units)}"
 
     def _html(self) -> str:
+        self._pages[self.workspace.page].catch_up()
         page = self._pages[self.workspace.page]
         shown: Mapping[str, Any] = page.context()
         return (

@@ -18,10 +18,13 @@ _UNCERTAIN = (
 def in_form_words(parts: Sequence[T], paths: Iterable[str]) -> list[T]:
     """The same sentences or parts of a report, with inputs called what the form calls them."""
     steps = [path.split(".") for path in paths]
-    dotted = {".".join(each[:end]) for each in steps for end in range(2, len(each) + 1)}
+    labels = {}
+    for path in {".".join(each[:end]) for each in steps for end in range(2, len(each) + 1)}:
+        labels[f"uncertain.{path}"] = f"{full_label(path)} (uncertainty)"
+        labels[path] = labels[path.removeprefix("populations.")] = full_label(path)
 
     def label(path: re.Match[str]) -> str:
-        return full_label(path[0]) if path[0] in dotted else path[0]
+        return labels.get(path[0], path[0])
 
     def reworded(item: Any) -> Any:
         if isinstance(item, str):

@@ -126,6 +126,9 @@ class Page:
     def reset(self) -> None:
         """Forget whatever belonged to the last scenario."""
 
+    def catch_up(self) -> None:
+        """Act on background work that has ended. This may lead to another page."""
+
     def context(self) -> Mapping[str, Any]:
         """What the template needs, besides the page and the workspace."""
         return {}

@@ -65,6 +65,12 @@ def _keys(section: type[Section], values: Any, prefix: str) -> Iterator[Declarat
             yield from _keys(each.sections[0], None, f"{prefix}{key}.")
 
 
+def is_fact(path: str) -> bool:
+    """Whether a key says something about the lake that could have been measured."""
+    choices = {RULES, DATED, "alternatives", "uncertain"}
+    return path not in RUN_KEYS and not choices & set(path.split("."))
+
+
 def within(path: str, outer: str) -> bool:
     """Whether a path is another, or lies below it."""
     return f"{path}.".startswith(f"{outer}.")

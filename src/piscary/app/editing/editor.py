@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from piscary.app.editing import entries, labels, provenance
+from piscary.app.editing import entries, labels, names, provenance
 from piscary.app.editing.catalogue import DATED, within
 from piscary.app.editing.form import Form
-from piscary.app.editing.sheet import Sheet, Variant, nested
+from piscary.app.editing.sheet import START, Sheet, Variant, nested
 from piscary.app.limits import check_alternatives
 from piscary.errors import InputError, Problem, printable
 from piscary.scenario.paths import flatten, lookup
-from piscary.scenario.readers import as_typed
+from piscary.scenario.readers import Number, as_typed
 from piscary.scenario.uncertain import without_uncertainty
 from piscary.scenario.writing import rewrite
 from piscary.simulation.scenario import BASELINE, Scenario
@@ -24,17 +24,10 @@ class Editor:
     """``scenario`` is the last state of the sheets that made sense."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self._text = scenario.to_toml()
-        self._file = scenario, self._text
-        self._original = scenario.to_dict()
-        self._sources = provenance.sources(self._text)
         self._shelf: dict[str, Any] = {}
         self._keys = map(str, itertools.count(1))
-        data = {key: value for key, value in self._original.items() if key != "alternatives"}
-        if data.get(DATED):
-            data[DATED] = {name: nested(table) for name, table in data[DATED].items()}
-        self.baseline = Sheet(BASELINE, type(scenario.inputs), data)
+        self.baseline = Sheet(BASELINE, type(scenario.inputs), {})
+        self._load(scenario)
         self.variants = [
             Variant(next(self._keys), name, table, self.baseline)
             for name, table in zip(
@@ -43,6 +36,18 @@ class Editor:
                 strict=True,
             )
         ]
+
+    def _load(self, scenario: Scenario) -> None:
+        """Take the baseline and the file's comments from a scenario."""
+        self.scenario = scenario
+        self._text = scenario.to_toml()
+        self._file = scenario, self._text
+        self._original = scenario.to_dict()
+        self._sources = provenance.sources(self._text)
+        data = {key: value for key, value in self._original.items() if key != "alternatives"}
+        if data.get(DATED):
+            data[DATED] = {name: nested(table) for name, table in data[DATED].items()}
+        self.baseline.data = data
         self.uncertain = {each.path: each for each in scenario.uncertain}
 
     @property
@@ -69,13 +74,9 @@ class Editor:
     def text(self) -> str:
         """The scenario's file, with the comments that it came with."""
         if self._file[0] is not self.scenario:
-            self._file = self.scenario, self._written(self.scenario)
+            text = rewrite(self._text, self.scenario.to_dict())
+            self._file = self.scenario, provenance.marked(text, self._text)
         return self._file[1]
-
-    def _written(self, scenario: Scenario) -> str:
-        data = scenario.to_dict()
-        text = rewrite(self._text, data)
-        return provenance.marked(text, self._sources)
 
     def basis(self, path: str) -> tuple[str, str]:
         """Where the baseline's value came from, in a word and in the file's own comment."""
@@ -93,9 +94,19 @@ class Editor:
         before = sheet.accepted_texts(path, self.units)
         sheet.enter(path, texts, self.units)
         if isinstance(sheet, Variant) and path not in sheet.refused:
-            after = sheet.texts(path, self.units)
-            name = self._summary(sheet) if sheet.unnamed else sheet.name_after(before, after)
-            sheet.name = self._free_name(name, sheet)
+            self._keep_name_true(sheet, before, sheet.texts(path, self.units))
+        self.check()
+
+    def begin(self, variant: Variant, text: str) -> None:
+        """Take what was typed for the year in which an alternative begins."""
+        years, before = self.scenario.inputs.year_labels(), str(variant.start or "")
+        variant.forget(START)
+        try:
+            reader = Number(low=years[0], high=years[-1], whole=True)
+            variant.start = reader.read(text) if text.strip() else None
+        except ValueError as fault:
+            variant.refused[START] = {"": text}, str(fault)
+        self._keep_name_true(variant, {"": before}, {"": str(variant.start or "")})
         self.check()
 
     def choose(self, chosen: list[str], rivals: list[str]) -> None:
@@ -119,12 +130,10 @@ class Editor:
             self.baseline.put(path, value)
         self.check()
 
-    def calibrate(self, values: Mapping[str, Any]) -> None:
-        """Take up fitted values. As on the command line, they lose any range of uncertainty."""
-        kept = {each.path for each in self.scenario.with_changes(values).uncertain}
-        lost = [each.path for each in self.scenario.uncertain if each.path not in kept]
-        self.baseline.data = without_uncertainty(self.baseline.data, lost)
-        self.change(values)
+    def calibrate(self, calibrated: Scenario) -> None:
+        """Take up what calibration made of ``finished()``, with its marks on the fitted values."""
+        self._load(calibrated)
+        self.check()
 
     def set_uncertainty(self, path: str, ends: list[Any] | None) -> None:
         """Give an input a range, or with None make it certain."""
@@ -140,39 +149,45 @@ class Editor:
             self.check()
             raise InputError(Problem(labels.full_label(path), each.message) for each in refused)
 
-    def add(self, name: str = "", table: Mapping[str, Any] | None = None) -> Variant:
+    def add(self, table: Mapping[str, Any] | None = None) -> Variant:
         check_alternatives(len(self.variants) + 1)
         variant = Variant(next(self._keys), "", nested(table or {}), self.baseline)
-        variant.unnamed = not name
-        variant.name = self._free_name(name or self._summary(variant), variant)
         self.variants.append(variant)
-        self.check()
+        self.rename(variant, "")
         return variant
 
     def rename(self, variant: Variant, name: str) -> None:
-        """An empty name means one that follows the changes."""
-        name = printable(name.strip())
-        variant.unnamed = not name
-        variant.name = self._free_name(name or self._summary(variant), variant)
+        self._name(variant, printable(name.strip()))
         self.check()
 
     def revert(self, variant: Variant, path: str) -> None:
+        before = variant.accepted_texts(path, self.units)
         variant.revert(path)
-        self.rename(variant, "" if variant.unnamed else variant.name)
+        self._keep_name_true(variant, before, variant.texts(path, self.units))
+        self.check()
 
     def remove(self, variant: Variant) -> None:
         self.variants.remove(variant)
         self.check()
 
-    def _summary(self, variant: Variant) -> str:
-        form = Form(self, variant)
-        return ", ".join(form.field(path).summary for path in form.changed_paths()) or "New rule"
+    def _keep_name_true(
+        self, variant: Variant, before: entries.Texts, after: entries.Texts
+    ) -> None:
+        name = "" if variant.unnamed else names.following(variant.name, before, after, self.units)
+        self._name(variant, name)
 
-    def _free_name(self, name: str, variant: Variant) -> str:
+    def _name(self, variant: Variant, name: str) -> None:
+        """An empty name means one that follows the changes. No name is given twice."""
+        variant.unnamed, name = not name, name or self._summary(variant)
         taken = {BASELINE, *(each.name for each in self.variants if each is not variant)}
         name = name if name == variant.name else name[:_LONGEST_NAME].strip()
         numbered = (f"{name} ({number})" for number in itertools.count(2))
-        return next(each for each in itertools.chain([name], numbered) if each not in taken)
+        variant.name = next(each for each in itertools.chain([name], numbered) if each not in taken)
+
+    def _summary(self, variant: Variant) -> str:
+        form = Form(self, variant)
+        changes = ", ".join(form.field(path).summary for path in form.changed_paths()) or "New rule"
+        return f"{changes} from year {variant.start}" if variant.start else changes
 
     def check(self) -> None:
         """Make a scenario of the sheets, or else hand each its share of the problems."""
@@ -180,7 +195,7 @@ class Editor:
             sheet.conflicts = []
             if isinstance(sheet, Variant):
                 sheet.follow()
-        tables = {each.name: each.table for each in self.variants}
+        tables = {each.name: each.written for each in self.variants}
         data = self._without_orphans(self.baseline.data) | (
             {"alternatives": tables} if tables else {}
         )
@@ -208,6 +223,8 @@ class Editor:
         for variant in self.variants:
             prefix = f"alternatives.{as_typed(variant.name)}"
             if within(problem.key, prefix):
-                variant.conflicts.append(replace(problem, key=problem.key[len(prefix) + 1 :]))
+                key = problem.key[len(prefix) + 1 :]
+                key = key.removeprefix(f"{variant.dated}.") if variant.start else key
+                variant.conflicts.append(replace(problem, key=key))
                 return
         self.baseline.conflicts.append(problem)

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from piscary.app.editing import entries, labels
-from piscary.app.editing.catalogue import DATED, RULES, declaration_at, editable, within
+from piscary.app.editing.catalogue import declaration_at, editable, is_fact, within
 from piscary.app.editing.provenance import ASSUMED
 from piscary.app.editing.sheet import Sheet, Variant
 from piscary.scenario.curves import Curve
 from piscary.scenario.declarations import Declaration, declared
-from piscary.scenario.inputs import RUN_KEYS
 from piscary.scenario.paths import SEXES
 from piscary.scenario.quantities import shown_unit
 from piscary.scenario.rates import is_by_sex
@@ -156,7 +155,6 @@ class Form:
         basis, comment = (
             self._editor.basis(path) if self._sheet is self._editor.baseline else ("", "")
         )
-        is_fact = path not in RUN_KEYS and not {RULES, DATED} & set(path.split("."))
         if not given and declaration.default not in (None, ""):
             basis, comment = ASSUMED, "Left at its default."
         options = {}
@@ -167,13 +165,13 @@ class Form:
             sheet=self._sheet.key,
             path=path,
             label=labels.label(path),
-            help=f"{declaration.meaning} {_hint(reader, texts)}".strip(),
+            help=f"{_meaning(declaration)} {_hint(reader, texts)}".strip(),
             control="choice" if options else "tick" if isinstance(reader, YesNo) else "boxes",
             boxes=boxes,
             options=options,
             layouts=entries.layouts(reader, " ".join(texts)),
             errors=self._errors(path),
-            basis=basis if is_fact else "",
+            basis=basis if is_fact(path) else "",
             comment=comment,
             given=given,
             example="as Apr 1" if '"Apr 1"' in reader.expects else "",
@@ -267,7 +265,7 @@ class Form:
     def _group(self, path: str, label: str, declaration: Declaration) -> Group:
         errors = [each.message for each in self._problems if each.key == path]
         given = self._sheet.value(path) is not None
-        return Group(path, label, declaration.meaning, declaration.essential, given, errors)
+        return Group(path, label, _meaning(declaration), declaration.essential, given, errors)
 
     def _named(self, path: str, declaration: Declaration) -> Iterator[Node]:
         opened = (each[len(path) + 1 :] for each in self._sheet.opened if within(each, path))
@@ -277,6 +275,12 @@ class Form:
             group = self._group(f"{path}.{name}", name, declaration)
             group.help, group.removable = "", len(names) > 1 or not declaration.required
             yield self._filled(group, declaration.sections[0])
+
+
+def _meaning(declaration: Declaration) -> str:
+    """Nothing, if it would only repeat the label."""
+    repeats = declaration.meaning.lower() == f"the {labels.label(declaration.path).lower()}."
+    return "" if repeats else declaration.meaning
 
 
 def _hint(reader: Reader, texts: entries.Texts) -> str:

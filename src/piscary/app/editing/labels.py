@@ -12,6 +12,8 @@ _WORDS = {
     "years": "Years to simulate",
     "summary_years": "Years summarised",
     "replicates": "Simulated futures",
+    "from_year": "Begins in year",
+    "to_year": "Ends after year",
     "seed": "Random seed",
     "area": "Surface area",
     "ages": "Oldest age",

@@ -5,6 +5,7 @@ import math
 from piscary.app.editing.catalogue import RULES, changeable
 from piscary.app.editing.entries import box_kinds
 from piscary.app.editing.form import Field
+from piscary.app.editing.sheet import Sheet
 from piscary.scenario.quantities import shown_unit
 from piscary.scenario.readers import Reader
 from piscary.simulation.scenario import Scenario
@@ -26,6 +27,12 @@ def usual_levers(scenario: Scenario) -> list[str]:
         for each in keys
         if _section(each.path) == _FISHING and scenario.value(each.path) is not None
     ]
+
+
+def trips_behind(sheet: Sheet, path: str) -> str:
+    """If a path holds a bag limit, the path of the angler trips that it needs."""
+    population, found, _ = path.partition(f"{RULES}.bag")
+    return f"{population}{_FISHING}.trips" if found and sheet.value(path) is not None else ""
 
 
 def longest_fish(scenario: Scenario, path: str) -> float:

@@ -1,6 +1,5 @@
 """The values being edited: the baseline's, or one alternative's changes to them."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,8 @@ from piscary.errors import InputError, Problem
 from piscary.scenario.declarations import Declaration
 from piscary.scenario.paths import apply_changes, flatten, is_none, lookup
 from piscary.scenario.section import Section
+
+START = "from_year"
 
 
 def nested(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,13 +107,42 @@ class Sheet:
 
 
 class Variant(Sheet):
-    """An alternative. Its ``data`` are the baseline's with its ``changes`` made."""
+    """An alternative. Its ``data`` are the baseline's with its ``changes`` made.
+
+    With a ``start``, the file holds them as one dated change, at the path ``dated``.
+    """
 
     def __init__(self, key: str, name: str, table: Mapping[str, Any], baseline: Sheet) -> None:
         super().__init__(key, baseline.root, {})
         self.name, self.table, self.baseline = name, table, baseline
         self.unnamed = False
+        self.start: Any = None
+        self._dated_name = "new rule"
+        whole = nested(table)
+        if list(whole) == [DATED] and isinstance(whole[DATED], dict) and len(whole[DATED]) == 1:
+            [(called, change)] = whole[DATED].items()
+            is_own = isinstance(change, dict) and not baseline.value(f"{DATED}.{called}")
+            if is_own and START in change and "to_year" not in change:
+                self._dated_name, self.start, self.table = called, change.pop(START), change
         self.follow()
+
+    @property
+    def dated(self) -> str:
+        name = self._dated_name
+        while self.baseline.value(f"{DATED}.{name}"):  # Or the two would merge.
+            name += " again"
+        return f"{DATED}.{name}"
+
+    @property
+    def written(self) -> Mapping[str, Any]:
+        """The alternative's table in the file."""
+        if self.start is None:
+            return self.table
+        return nested({self.dated: {START: self.start, **self.table}})
+
+    @property
+    def start_text(self) -> str:
+        return self.refused[START][0][""] if START in self.refused else str(self.start or "")
 
     @property
     def changes(self) -> dict[str, Any]:
@@ -144,15 +174,3 @@ class Variant(Sheet):
     def _hold(self, changes: Mapping[str, Any]) -> None:
         self.table = nested(changes)
         self.follow()
-
-    def name_after(self, before: entries.Texts, after: entries.Texts) -> str:
-        """The name, with any number in it that has just been changed brought up to date."""
-        name = re.sub(r" \(\d+\)$", "", self.name)
-        moved = {old: after.get(key, "") for key, old in before.items() if old != after.get(key)}
-
-        def renumber(match: re.Match[str]) -> str:
-            new = moved.get(match[0], "")
-            return new if re.fullmatch(r"[\d.]+", new) else match[0]
-
-        renamed = re.sub(r"\d+(?:\.\d+)?", renumber, name)
-        return self.name if renamed == name else renamed

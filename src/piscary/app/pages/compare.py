@@ -7,8 +7,8 @@ from typing import Any
 from piscary.app.editing import labels
 from piscary.app.editing.catalogue import changeable, within
 from piscary.app.editing.form import Field, Form
-from piscary.app.editing.levers import add_sliders, usual_levers
-from piscary.app.editing.sheet import Sheet, Variant
+from piscary.app.editing.levers import add_sliders, trips_behind, usual_levers
+from piscary.app.editing.sheet import START, Sheet, Variant
 from piscary.app.tasks import Task
 from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
@@ -111,6 +111,10 @@ class Compare(Page):
         if isinstance(variant := self.work.editor.sheet(sheet), Variant):
             self.work.editor.revert(variant, path)
 
+    def on_begin(self, sheet: str, value: str) -> None:
+        if isinstance(variant := self.work.editor.sheet(sheet), Variant):
+            self.work.editor.begin(variant, value)
+
     def on_stop(self) -> None:
         self.run.clear()
 
@@ -125,11 +129,12 @@ class Compare(Page):
         if outcome and outcome.views and self.population not in outcome.views:
             self.population = next(iter(outcome.views))
         fields = self._fields()
-        shown = {each.path for each in fields}
+        shown = {each.path for each in fields if each.sheet == self.sheet.key}
         return {
             "outcome": outcome,
             "fields": fields,
             "is_variant": isinstance(self.sheet, Variant),
+            "start_errors": [each.message for each in self.sheet.problems if each.key == START],
             "others": {
                 each.path: labels.full_label(each.path)
                 for each in changeable(editor.scenario.inputs)
@@ -144,11 +149,20 @@ class Compare(Page):
         if len(usual) > _MOST_USUAL:
             chosen = self.population or editor.scenario.inputs.population_names()[0]
             paths = [path for path in usual if within(path, f"populations.{chosen}")] or usual
-        changed = form.changed_paths()
+        changed, wrong = form.changed_paths(), form.keys_among([p.key for p in sheet.problems])
+        own = [*changed, *sheet.opened] if isinstance(sheet, Variant) else []
+        shared = {
+            trips: after
+            for after in paths
+            if (trips := trips_behind(sheet, after))
+            and trips not in own
+            and (
+                trips in wrong or sheet.value(trips) is not None or trips in editor.baseline.opened
+            )
+        }
         if isinstance(sheet, Variant):
-            wrong = [each.key for each in sheet.problems]
-            paths = form.keys_among([*paths, *changed, *sheet.opened, *wrong])
-        fields = [form.field(path) for path in paths]
+            paths = form.keys_among([*paths, *own, *wrong])
+        fields = [form.field(path) for path in paths if path not in shared]
         for each in fields:
             reader = sheet.declaration(each.path).reader
             assert reader
@@ -158,4 +172,15 @@ class Compare(Page):
             each.removable &= isinstance(sheet, Variant)
             each.basis = ""
             each.example = each.example or "none" * (len(each.boxes) == 1)
+        for trips, after in shared.items():
+            place = [each.path for each in fields].index(after)
+            fields.insert(place + 1, self._shared_field(form, trips))
         return fields
+
+    def _shared_field(self, form: Form, path: str) -> Field:
+        """The baseline's field for a fact that a rule needs, so that it is entered only once."""
+        editor = self.work.editor
+        field = Form(editor, editor.baseline).field(path)
+        field.errors = field.errors or form.field(path).errors
+        field.label += ", for every rule"
+        return field

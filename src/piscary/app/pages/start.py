@@ -9,18 +9,20 @@ from typing import Any
 
 from piscary.app import limits
 from piscary.app.editing.entries import with_unit
+from piscary.app.editing.labels import option_label
 from piscary.app.tasks import Task
 from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
-from piscary.errors import InputError
-from piscary.field import units
+from piscary.errors import InputError, Problem
 from piscary.field.drafting import Draft, draft
 from piscary.field.survey import ROLES, Survey, inspect_survey
+from piscary.field.units import NAMES, SIZES, TENTHS
 from piscary.present.document import Part
 from piscary.present.tables import Column, Table
 from piscary.present.views.draft import document
 from piscary.scenario import toml
 from piscary.scenario.inputs import DEFAULT_MODEL
+from piscary.scenario.quantities import shown_unit
 from piscary.scenario.readers import Number
 from piscary.simulation.examples import example, example_names, example_text
 from piscary.simulation.plan import Progress
@@ -29,6 +31,7 @@ from piscary.simulation.scenario import loads
 _FIRST_EXAMPLE = "walleye"
 _MAIN_ROLES = ("length", "weight", "age")
 _MOST_SPECIES = 300
+_TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 @dataclass(frozen=True)
@@ -66,7 +69,7 @@ class Start(Page):
         super().__init__(work)
         self.reading: Task[Fitted] = work.task()
         self.file_name, self._content = "", b""
-        self.checking = False
+        self.checking = self._accepted = False
         self.survey: Survey | None = None
         self.choices: dict[str, str] = {}
 
@@ -74,7 +77,16 @@ class Start(Page):
         self.work.open(example(name))
 
     def on_scenario(self, name: str, size: int, content: str) -> None:
-        self.work.open(loads(limits.uploaded(name, size, content), PureWindowsPath(name).name))
+        file = PureWindowsPath(name)
+        if file.suffix.lower() in _TABLES:
+            self.on_survey(name, size, content)
+            return
+        text = limits.uploaded(name, size, content)
+        try:
+            self.work.open(loads(text, file.name))
+        except InputError as error:
+            advice = f"the file {file.name} is not a scenario that Piscary can open as it stands."
+            raise InputError([Problem("", advice), *error.problems]) from None
 
     def on_restore(self, text: str, name: str) -> None:
         """Reopen what the browser held before its page was reloaded."""
@@ -82,6 +94,9 @@ class Start(Page):
             self.work.open(loads(text, name))
 
     def on_survey(self, name: str, size: int, content: str) -> None:
+        if name.lower().endswith(".toml"):
+            self.on_scenario(name, size, content)
+            return
         self._content = limits.uploaded(name, size, content)
         self.file_name, self.survey, self.choices = PureWindowsPath(name).name, None, {}
         self.checking = True
@@ -95,26 +110,33 @@ class Start(Page):
         self._read()
 
     def on_back(self) -> None:
-        self.checking = False
+        self.reset()
 
     def on_resume(self) -> None:
         self.checking = bool(self.file_name)
 
     def reset(self) -> None:
-        self.checking = False
+        self.checking = self._accepted = False
 
     def on_accept(self) -> None:
-        if self.reading.result and not self.reading.running:
-            self.work.open(self.reading.result.draft.scenario)
+        """A click straight after typing comes while the fits are being made again, so it waits."""
+        self._accepted = True
+
+    def catch_up(self) -> None:
+        if self._accepted and not self.reading.running:
+            self._accepted = False
+            if self.reading.result:
+                self.work.open(self.reading.result.draft.scenario)
 
     def on_export(self, kind: str) -> None:
         if fitted := self.reading.result:
             self.work.export(kind, f"{fitted.draft.scenario.name} fits", lambda _: fitted.draft)
 
     def _read(self) -> None:
-        content, name = self._content, self.file_name
+        content, name, self._accepted = self._content, self.file_name, False
         options: dict[str, Any] = {key: value for key, value in self.choices.items() if value}
         area, column, kept = (options.pop(key, "") for key in ("area", "where", "where_value"))
+        units = options.pop("units", "")
         if "keep_outliers" in options:
             options["keep_outliers"] = True
         if column and kept:
@@ -128,8 +150,9 @@ class Start(Page):
             with self.work.state:
                 progress(1, 2)  # Stops here if another file has been chosen meanwhile.
                 self.survey = survey
+            options["units"] = units or _system(survey)
             if area:
-                options["area"] = with_unit(area, Number("ha"), _system(survey))
+                options["area"] = with_unit(area, Number("ha"), options["units"])
             drafted = draft(content, name=name, **options)
             return Fitted(
                 drafted, in_form_words(document(drafted).parts, drafted.scenario.parameters())
@@ -140,6 +163,7 @@ class Start(Page):
     def context(self) -> Mapping[str, Any]:
         if not (survey := self.survey):
             return {"examples": _examples()}
+        system = self.choices.get("units") or _system(survey)
         headings = {each: each for each in survey.headings}
         columns = {
             "species_column" if role == "species" else role: survey.columns[role] or "none"
@@ -153,10 +177,12 @@ class Start(Page):
             "main_columns": {role: columns.pop(role) for role in _MAIN_ROLES},
             "other_columns": columns,
             "unit_options": {
-                role: {"": "choose…"} | {unit: units.NAMES[unit] for unit in sizes}
-                for role, sizes in units.SIZES.items()
+                role: {"": "choose…"} | {unit: NAMES[unit] for unit in sizes}
+                for role, sizes in SIZES.items()
             },
-            "area_unit": "acres" if _system(survey) == "us" else "ha",
+            "systems": {each: option_label(each) for each in ("metric", "us")},
+            "system": system,
+            "area_unit": shown_unit("ha", system)[0],
             "preview": Table(
                 [
                     Column(str(name), list(cells), words=True)
@@ -167,4 +193,4 @@ class Start(Page):
 
 
 def _system(survey: Survey) -> str:
-    return "us" if survey.units["length"] == "in" else "metric"
+    return "us" if survey.units["length"] in ("in", TENTHS) else "metric"

@@ -8,8 +8,8 @@ from typing import Any
 
 from piscary.analysis.measures import Measure, find_measure, measures_in
 from piscary.app.editing import labels
-from piscary.app.editing.catalogue import single_numbers
-from piscary.app.editing.entries import number_text, with_unit
+from piscary.app.editing.catalogue import RULES, single_numbers
+from piscary.app.editing.entries import number_text, parsed, shown, with_unit
 from piscary.app.editing.levers import longest_fish, usual_levers
 from piscary.app.limits import MOST_COMBINATIONS
 from piscary.errors import InputError, Problem
@@ -22,8 +22,11 @@ from piscary.simulation.result import Result
 from piscary.simulation.scenario import Scenario
 from piscary.simulation.sweep import parse_values
 
+_LONGEST_UNIT = 7
+"""A longer one would leave no room for the number in a narrow box."""
 
-@dataclass(frozen=True)
+
+@dataclass
 class Question:
     """A box, or with ``options`` a list to choose from. ``value`` is the answer so far."""
 
@@ -34,16 +37,17 @@ class Question:
     options: Mapping[str, str] | None = None
     help: str = ""
     file: bytes | None = None
+    error: str = ""
 
 
 @dataclass(frozen=True)
 class Found:
-    """A result, what is shown of it, and any values or rule that the scenario could take up."""
+    """A result, what is shown of it, and any calibrated scenario or best rule to take up."""
 
     result: Presentable
     parts: Sequence[Part]
     units: str
-    fitted: Mapping[str, Any] = field(default_factory=dict)
+    calibrated: Scenario | None = None
     rule: Mapping[str, Any] = field(default_factory=dict)
 
 
@@ -60,12 +64,21 @@ class Stretch:
 
 
 class Ask:
-    """Each method adds a question to ``rows`` and returns its answer, or else its default."""
+    """Each method adds a question to ``rows`` and returns its answer, or else its default.
 
-    def __init__(self, scenario: Scenario, answers: Mapping[str, Any], run: Result | None) -> None:
-        self.scenario, self.units = scenario, scenario.inputs.units
+    ``chosen`` is the name of the alternative that was last worked on.
+    """
+
+    def __init__(
+        self, scenario: Scenario, answers: Mapping[str, Any], run: Result | None, chosen: str
+    ) -> None:
+        self.scenario, self.units, self.chosen = scenario, scenario.inputs.units, chosen
         self.rows: list[list[Question]] = []
         self._answers, self._run = answers, run
+
+    @property
+    def questions(self) -> list[Question]:
+        return [each for row in self.rows for each in row]
 
     def _add(self, question: Question, beside: bool) -> str:
         if not beside:
@@ -106,8 +119,14 @@ class Ask:
     @functools.cached_property
     def numbers(self) -> dict[str, Number]:
         """The inputs that can be varied, those that a manager would move first."""
-        every = single_numbers(self.scenario)
+        every = {p: kind for p, kind in single_numbers(self.scenario).items() if self._in_use(p)}
         return {path: every[path] for path in usual_levers(self.scenario) if path in every} | every
+
+    def _in_use(self, path: str) -> bool:
+        """False for a number in a curve that the scenario does not have."""
+        table = path.rpartition(".")[0]
+        steps = table.split(".")[2:] if table.startswith("populations.") else table.split(".")
+        return len(steps) < 2 or RULES in steps or self.scenario.value(table) is not None
 
     @functools.cached_property
     def measures(self) -> dict[str, Measure]:
@@ -124,11 +143,27 @@ class Ask:
         name = self.choice(key, label, ({"": blank} if blank else {}) | options, usual)
         return self.measures.get(name)
 
+    def _quantity(
+        self, key: str, label: str, usual: str, kind: Number, unit: str, beside: bool
+    ) -> Question:
+        """A number in display units. It is converted if the units have changed since its typing."""
+        text = self.text(key, label, usual, unit, beside)
+        question, then = self.rows[-1][-1], self._answers.get(f"{key}.units", self.units)
+        if shown_unit(kind.unit, then) != shown_unit(kind.unit, self.units):
+            question.value = shown(kind, with_unit(text, kind, then), self.units)[""]
+        return question
+
     def amount(self, key: str, label: str, measure: Measure, beside: bool = False) -> Any:
         """A value of a result, typed in display units."""
-        unit = measure.metric.unit
-        text = self.text(key, label, "", unit_label(unit, self.units), beside)
-        return with_unit(text, Number(unit), self.units)
+        kind = Number(measure.metric.unit)
+        question = self._quantity(key, label, "", kind, unit_label(kind.unit, self.units), beside)
+        value = with_unit(question.value, kind, self.units)
+        try:
+            if question.value:
+                measure.read(value, key)
+        except InputError as error:
+            question.error = error.problems[0].message
+        return value
 
     def stretch(
         self, key: str, label: str, blank: str, usual: str, stepped: bool
@@ -144,16 +179,23 @@ class Ask:
             return None
         kind = self.numbers[path]
         unit = shown_unit(kind.unit, self.units)[0]
-        named = zip(("From", "To", "Step")[: 2 + stepped], self._usual_range(path), strict=False)
-        texts = [
-            self.text(
-                f"{key}.{word.lower()}", word, text, unit if len(unit) < 8 else "", word != "From"
+        unit = unit if len(unit) <= _LONGEST_UNIT else ""
+        kinds = {"From": kind, "To": kind} | ({"Step": Number(kind.unit)} if stepped else {})
+        numbers = []
+        for (word, each), text in zip(
+            kinds.items(), self._usual_range(path, stepped), strict=False
+        ):
+            question = self._quantity(
+                f"{key}.{word.lower()}", word, text, each, unit, word != "From"
             )
-            for word, text in named
-        ]
-        return Stretch(path, [with_unit(text, kind, self.units) for text in texts])
+            numbers.append(with_unit(question.value, each, self.units))
+            try:
+                parsed(each, {"": question.value}, None, self.units)
+            except ValueError as fault:
+                question.error = str(fault)
+        return Stretch(path, numbers)
 
-    def _usual_range(self, path: str) -> list[str]:
+    def _usual_range(self, path: str, stepped: bool) -> list[str]:
         """About ten round steps over the values that someone is likely to try."""
         kind, value = self.numbers[path], self.scenario.value(path)
         value = value if isinstance(value, int | float) else None
@@ -162,6 +204,10 @@ class Ask:
             low, high = (share * longest_fish(self.scenario, path) for share in (0.3, 0.75))
         elif kind.unit == "share" and not (value and value < 0.05):
             low, high = 0.05, 0.6
+        elif value and value > 0 and not stepped and kind.unit != "mm":
+            # A fit is for an input that is poorly known, so it needs more room than a sweep.
+            ends = max(value / 5, kind.low), min(value * 5, kind.high)
+            return [number_text(float(f"{each * factor:.2g}"), Number(), "metric") for each in ends]
         elif value:
             low, high = sorted((value / 2, value * 2 if value > 0 else value * 1.5))
         else:
@@ -172,8 +218,8 @@ class Ask:
         size = 10.0 ** math.floor(math.log10((high - low) / 12))
         step = next(size * each for each in (1, 2, 5, 10) if (high - low) / (size * each) <= 12)
         step = max(step, 1) if kind.whole else step
-        ends = (step * math.ceil(low / step - 1e-9), step * math.floor(high / step + 1e-9), step)
-        return [number_text(each, Number(), "metric") for each in ends]
+        low, high = step * math.ceil(low / step - 1e-9), step * math.floor(high / step + 1e-9)
+        return [number_text(each, Number(), "metric") for each in (low, high, step)]
 
     def replicates(self, most: int) -> Any:
         """The answer as it was typed, which the library checks."""

@@ -16,7 +16,6 @@ from piscary.present.comparison import comparisons
 from piscary.present.document import Part, warnings_part
 from piscary.present.sweep_charts import sweep
 from piscary.present.views.run import comparison_blocks
-from piscary.scenario.paths import lookup
 from piscary.simulation.plan import Progress
 from piscary.simulation.presentable import Presentable, view_of
 from piscary.simulation.result import Result
@@ -26,7 +25,10 @@ _MOST_ROWS = 4
 
 
 class Tool(ABC):
-    """Creating a tool asks its questions."""
+    """Creating a tool asks its questions.
+
+    A question with the key of a library option is shown that option's problems.
+    """
 
     title: ClassVar[str]
     purpose: ClassVar[str]
@@ -162,7 +164,7 @@ class Calibrate(Tool):
             "CSV or Excel, with a column of year or age and one for each result, as harvest.",
         )
         self._first_year: Any = self._observed and ask.text(
-            "year", "Calendar year of the first year"
+            "first_year", "Calendar year of the first year"
         )
         self._cv = ask.text("cv", "Error of an observation (CV)", "0.1")
 
@@ -180,8 +182,7 @@ class Calibrate(Tool):
             cv=self._cv,
             progress=progress,
         )
-        data = result.scenario.to_dict()
-        return self._found(result, fitted={path: lookup(data, path) for path in self._fit})
+        return self._found(result, calibrated=result.scenario)
 
 
 class Sensitivity(Tool):
@@ -210,11 +211,11 @@ class Monitor(Tool):
     def __init__(self, ask: Ask) -> None:
         super().__init__(ask)
         names = {name: name for name in list(ask.scenario.alternatives)[1:]}
-        self._alternative = ask.choice("alternative", "The change to detect", names)
+        self._alternative = ask.choice("alternative", "The change to detect", names, ask.chosen)
         self._measure = ask.measure("metric", "What is measured", "The usual measures")
         self._options: dict[str, Any] = {
-            "years_before": ask.text("before", "Years before", "5"),
-            "years": ask.text("after", "Most years after", "10", beside=True),
+            "years_before": ask.text("years_before", "Years before", "5"),
+            "years": ask.text("years", "Most years after", "10", beside=True),
             "cv": ask.text("cv", "CV of one sample", help="Left empty, a usual value."),
             "power": ask.text("power", "Wanted power", "0.8", beside=True),
             "cost": ask.text("cost", "Cost of a sample", "1"),

@@ -1,0 +1,40 @@
+"""Keeping an alternative's name true while the numbers in it are edited."""
+
+import re
+
+from piscary.app.editing.entries import Texts, number_text
+from piscary.scenario.quantities import shown_unit, to_base
+from piscary.scenario.readers import Number
+
+_NUMBER = r"\d+(?:\.\d+)?"
+_LENGTHS = re.compile(rf"({_NUMBER}(?:(?:[-–]| to ){_NUMBER})?)[ -]?(mm|cm|in|inch|inches)\b")
+
+
+def following(name: str, before: Texts, after: Texts, units: str) -> str:
+    """The name, with any number in it that has just been changed brought up to date.
+
+    It is empty if it gave a number that is no longer there.
+    """
+    moved = {old: after.get(key, "") for key, old in before.items() if old != after.get(key)}
+    plain = _in_units(re.sub(r" \(\d+\)$", "", name), units)
+    news = [moved[number] for number in re.findall(_NUMBER, plain) if number in moved]
+    if not news:
+        return name
+    if not all(re.fullmatch(_NUMBER, each) for each in news):
+        return ""
+    return re.sub(_NUMBER, lambda number: moved.get(number[0], number[0]), plain)
+
+
+def _in_units(name: str, units: str) -> str:
+    """The name, with its lengths as the boxes would show them."""
+    shown = shown_unit("mm", units)[0]
+
+    def converted(lengths: re.Match[str]) -> str:
+        def one(number: re.Match[str]) -> str:
+            return number_text(to_base(float(number[0]), lengths[2], "mm"), Number("mm"), units)
+
+        if lengths[2].startswith(shown):
+            return lengths[0]
+        return f"{re.sub(_NUMBER, one, lengths[1])} {shown}"
+
+    return _LENGTHS.sub(converted, name)
