@@ -208,3 +208,32 @@ def test_the_size_of_a_dated_change_can_be_uncertain(kill):
     assert lost == pytest.approx(result.drawn_inputs()["changes.kill.losses.adults"].to_numpy())
     assert len(set(lost)) == 5
     assert not scenario.with_changes({"changes.kill": "none"}).uncertain
+
+
+def test_none_within_a_dated_change_or_an_alternative_removes_the_value_when_it_applies():
+    lake = pond(
+        years=4,
+        regulation__minimum=300,
+        changes__rule={"from_year": 2, "to_year": 2, "regulation.minimum": 400},
+    )
+    alternatives = {
+        "lifted later": {"changes.lift": {"from_year": 4, "regulation.minimum": "none"}},
+        "lifted instead": {"changes.rule.regulation.minimum": "none"},
+        "for good": {"changes.rule.to_year": "none"},
+        "never": {"changes.rule": "none"},
+    }
+    scenario = lake.with_alternatives(alternatives).with_changes(
+        {"alternatives.open.regulation.minimum": "none"}
+    )
+    limits = [
+        [year.regulation.minimum for year in each.timeline.by_year()]
+        for each in scenario.alternatives.values()
+    ]
+    assert limits == [
+        [300, 400, 300, 300],
+        [300, 400, 300, None],
+        [300, None, 300, 300],
+        [300, 400, 400, 400],
+        [300, 300, 300, 300],
+        [None, 400, None, None],
+    ]

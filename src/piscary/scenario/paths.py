@@ -82,11 +82,18 @@ def apply_changes(data: Changes, changes: Changes, section: type[Section]) -> di
     ``"none"`` removes a value, and setting one of several exclusive keys removes the others.
     """
     steps = [(path.split("."), value) for path, value in flatten(changes).items()]
+    steps = [(path, _LATER if is_none(v) and _is_within_a_change(path) else v) for path, v in steps]
     if any(len(path) > DEEPEST_NESTING for path, _ in steps):
         raise InputError(f"a path is nested deeper than the limit of {DEEPEST_NESTING}.")
     return _change_table(data, steps, _Shape((section,)), "")
 
 
+def _is_within_a_change(path: list[str]) -> bool:
+    """Whether a path leads into an alternative or a dated change, which applies its own "none"."""
+    return len(path) > 2 and path[0] in ("alternatives", "changes") and path[2:] != ["to_year"]
+
+
+_LATER = object()
 _Steps = list[tuple[list[str], Any]]
 
 
@@ -116,7 +123,7 @@ def _change_table(table: Changes, changes: _Steps, shape: _Shape, at: str) -> di
 def _change(old: Any, changes: _Steps, shape: _Shape, at: str) -> Any:
     for steps, value in changes:
         if not steps:
-            old = None if is_none(value) else value
+            old = "none" if value is _LATER else None if is_none(value) else value
     deeper = [(steps, value) for steps, value in changes if steps]
     if not deeper:
         return old

@@ -97,14 +97,18 @@ def _read_dated_changes(table: Any, inputs: Inputs) -> list[DatedChange]:
     return sorted(dated, key=lambda change: change.dates.from_year)
 
 
+def is_datable(path: str, inputs: Inputs) -> bool:
+    """Whether a dated change may touch a path."""
+    steps = path.split(".")
+    return any(
+        len(steps) >= len(pattern)
+        and all(want in ("*", step) for want, step in zip(pattern, steps, strict=False))
+        for pattern in (each.split(".") for each in inputs.datable)
+    )
+
+
 def _undatable(changes: Changes, inputs: Inputs) -> Iterator[Problem]:
     for path in changes:
-        steps = path.split(".")
-        patterns = (pattern.split(".") for pattern in inputs.datable)
-        if not any(
-            len(steps) >= len(pattern)
-            and all(want in ("*", step) for want, step in zip(pattern, steps, strict=False))
-            for pattern in patterns
-        ):
+        if not is_datable(path, inputs):
             allowed = ", ".join(sorted(inputs.datable)).replace("populations.*.", "")
             yield Problem(path, f"cannot change during a run; expected a path under: {allowed}.")

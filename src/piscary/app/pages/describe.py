@@ -15,7 +15,7 @@ from piscary.scenario.inputs import badly_named
 from piscary.scenario.paths import SEXES, flatten
 from piscary.scenario.quantities import shown_unit
 from piscary.scenario.rates import is_by_sex
-from piscary.scenario.timeline import Dates
+from piscary.scenario.timeline import Dates, is_datable
 from piscary.simulation.scenario import Scenario
 
 
@@ -106,7 +106,7 @@ class Describe(Page):
             "datable": {
                 each.path: labels.full_label(each.path)
                 for each in changeable(scenario.inputs)
-                if any(_matches(each.path, pattern) for pattern in scenario.inputs.datable)
+                if is_datable(each.path, scenario.inputs)
             },
             "uncertain": [
                 (each.path, labels.full_label(each.path), each.in_words(editor.units))
@@ -133,8 +133,3 @@ class Describe(Page):
                 field.label = labels.full_label(path.removeprefix(f"{at}."))
             groups.append(group)
         return groups
-
-
-def _matches(path: str, pattern: str) -> bool:
-    pairs = zip(pattern.split("."), path.split("."), strict=False)
-    return all(wanted in ("*", step) for wanted, step in pairs)
