@@ -136,13 +136,13 @@ def commands() -> Iterator[Figure]:
 
 
 def scaling() -> Iterator[Figure]:
-    usual = seconds(summary(WALLEYE))
     larger = {
         "replicates": WALLEYE.with_changes({"replicates": 10_000}),
         "years": WALLEYE.with_changes({"years": 300}),
         "alternatives": WALLEYE.with_sweep({"regulation.minimum": np.linspace(300, 450, 79)}),
     }
     for name, scenario in larger.items():
+        usual = seconds(summary(WALLEYE))
         times = seconds(summary(scenario)) / usual
         yield Figure(
             f"Walleye with ten times the {name}", times, None, f"the usual size: {usual:.2f} s", "×"
