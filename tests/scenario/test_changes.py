@@ -237,3 +237,14 @@ def test_none_within_a_dated_change_or_an_alternative_removes_the_value_when_it_
         [300, 300, 300, 300],
         [None, 400, None, None],
     ]
+
+
+def test_every_cell_of_a_sweep_has_the_inputs_that_its_changes_give_alone():
+    lake = piscary.example("bass")
+    values = {
+        "regulation.minimum": ["none", 300, "14 in"],
+        "fishing.exploitation": [0.2, 0.3],
+        "regulation.bag": [1, 2],
+    }
+    for each in lake.with_sweep(values).alternatives.values():
+        assert each.timeline.inputs == lake.with_changes(each.changes).inputs

@@ -1,5 +1,7 @@
 """The ``piscary`` command. Each command imports what it needs when it runs, so help is instant."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -74,6 +76,8 @@ def main(arguments: list[str] | None = None) -> None:
         # Redirected output is UTF-8 whatever the code page, so that no name is lost.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    # Collecting garbage at exit, among all that was imported and built, is time lost.
+    atexit.register(gc.freeze)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", PiscaryWarning)  # Commands print these themselves.

@@ -47,20 +47,27 @@ def _field(value: Any) -> str:
     return '"{}"'.format(text.replace('"', '""')) if "," in text or '"' in text else text
 
 
-def _fields(column: "pd.Series[Any]") -> list[str]:
+def _fields(values: Any) -> Any:
     # Formatting each distinct value once is several times faster than DataFrame.to_csv.
     try:
-        codes, distinct = pd.factorize(column)
+        codes, distinct = pd.factorize(values)
     except TypeError:  # Lists and tables cannot be factorised.
-        return [_field(value) for value in column]
-    texts = map(repr if column.dtype.kind == "f" else _field, distinct.tolist())
-    return list(np.array([*texts, ""], dtype=object)[codes])
+        return np.array([_field(value) for value in values], dtype=object)
+    texts = map(repr if values.dtype.kind == "f" else _field, distinct.tolist())
+    return np.array([*texts, ""], dtype=object)[codes]
 
 
 def to_csv(table: pd.DataFrame) -> str:
     """Unrounded CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    rows = zip(*(_fields(column) for _, column in table.items()), strict=True)
-    return "\n".join(map(",".join, [map(_field, table.columns), *rows])) + "\n"
+    real = [dtype == np.float64 for dtype in table.dtypes]
+    numbers = table.loc[:, real].to_numpy(dtype=float).T
+    together = iter(_fields(numbers.ravel()).reshape(numbers.shape))
+    columns = [
+        (next(together) if is_real else _fields(column)).tolist()
+        for is_real, (_, column) in zip(real, table.items(), strict=True)
+    ]
+    lines = map(",".join, zip(*columns, strict=True))
+    return "\n".join([",".join(map(_field, table.columns)), *lines, ""])
 
 
 def to_json(table: pd.DataFrame) -> str:

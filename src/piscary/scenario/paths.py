@@ -36,7 +36,7 @@ def lookup(data: Any, path: str) -> Any:
         if isinstance(data, Mapping):
             data = data.get(step)
         elif isinstance(data, Section):
-            data = getattr(data, step) if step in type(data).model_fields else None
+            data = getattr(data, step) if step in data.__pydantic_fields__ else None
         elif isinstance(data, list | tuple) and (place := _place(step, data)) is not None:
             data = data[place]
         else:

@@ -166,7 +166,9 @@ class Plan:
             _ = self.models  # Built before the threads start, so that it is built once.
         pool = ThreadPoolExecutor(self.threads)
         try:
-            share_out = pool.map if self.threads > 1 and len(tasks) > 1 else map
+            # Slight work is mostly Python, over which threads only contend.
+            slight = self._work_per_replicate * self.replicates < _SETUP_WORK
+            share_out = map if slight or self.threads == 1 or len(tasks) < 2 else pool.map
             for done, results in enumerate(share_out(lambda task: self._do(job, *task), tasks), 1):
                 yield from results
                 if progress:

@@ -51,6 +51,7 @@ class Scenario:
         self._data = dict(data)
         self._skipped: tuple[str, ...] = ()
         self._validated: dict[str, Section] = {}
+        self._known_tables: dict[str, Section] = {}
         try:
             self.model: type[Model[Any]] = _model_for(data)
             self._read()
@@ -104,10 +105,30 @@ class Scenario:
         fixed = RUN_KEYS | {"alternatives", "uncertain"}
         if misplaced := [Problem(path, message) for path in flat if path.split(".")[0] in fixed]:
             raise InputError(misplaced)
-        timeline = self.timeline_after(flat)
+        timeline = self._timeline_from_known_tables(flat)
         if BASELINE in self.alternatives:
             _check_comparable(timeline.inputs, self.inputs)
         return Alternative(flat, timeline)
+
+    def _timeline_from_known_tables(self, changes: Changes) -> Timeline[Any]:
+        """As ``timeline_after``. In a sweep the same few tables recur, so each is read once."""
+        by_table: dict[str, list[Any]] = {}
+        for change in changes.items():
+            by_table.setdefault(change[0].partition(".")[0], []).append(change)
+        labels = {key: repr(each) for key, each in by_table.items()}
+        plain = (
+            "changes" not in self._data
+            and labels.keys() <= self._validated.keys() & self._data.keys()
+        )
+        plain = plain and all(isinstance(value, str | int | float) for value in changes.values())
+        if plain and all(label in self._known_tables for label in labels.values()):
+            tables = {key: self._known_tables[label] for key, label in labels.items()}
+            return Timeline.steady(self._inputs_from(self._data | tables))
+        timeline = self.timeline_after(changes)
+        for key, label in labels.items() if plain else ():
+            if key in timeline.inputs.model_fields_set:
+                self._known_tables[label] = getattr(timeline.inputs, key)
+        return timeline
 
     def timeline_after(self, *changes: Changes) -> Timeline[Any]:
         """The baseline's inputs after each set of changes in turn."""
@@ -265,9 +286,10 @@ class Scenario:
         values = []
         for alternative in self.alternatives.values():
             clean = lookup(alternative.timeline.inputs, path)
-            typed = alternative.changes.get(path, lookup(self._data, path))
-            readable = clean is not None and not isinstance(clean, Section)
-            values.append(clean if readable else None if is_none(typed) else typed)
+            if clean is None or isinstance(clean, Section):
+                typed = alternative.changes.get(path, lookup(self._data, path))
+                clean = None if is_none(typed) else typed
+            values.append(clean)
         return values
 
     def __repr__(self) -> str:

@@ -32,7 +32,8 @@ def grow_and_slice(
         if fish.groups == 1:
             count = _whole_cohort(fish, cohort, size, weight, slices, count)
         else:
-            count = _cut_cohort(fish, cohort, size, weight, slices, count)
+            fished = rates[cohort.sex, cohort.age].fishing * fish.anglers.effort[period] > 0
+            count = _cut_cohort(fish, cohort, size, weight, fished, slices, count)
         factor = stock.mortality_factor * _size_factor(fish.deaths, weight)
         for each in range(first, count):
             slices[each].cohort = index
@@ -84,12 +85,18 @@ def _whole_cohort(
 
 @step
 def _cut_cohort(
-    fish: Record, cohort: Record, size: float, weight: float, slices: Records, count: int
+    fish: Record,
+    cohort: Record,
+    size: float,
+    weight: float,
+    fished: bool,
+    slices: Records,
+    count: int,
 ) -> int:
     kind = _class_of(fish, size * fish.bands.lowest)
     start = 0.0
     while start < fish.groups:
-        top = bands.position(fish, size, fish.classes.top[kind])
+        top = bands.position(fish, size, fish.classes.top[kind]) if fished else float(fish.groups)
         # Where rates vary smoothly with size, no slice spans two bands.
         stop = min(top, int(start) + 1.0) if fish.anglers.graded else top
         if stop > start:
