@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import piscary
 from piscary.scenario.declarations import parameters
@@ -20,8 +21,18 @@ def run(lake, **options):
 
 
 @settings(max_examples=60)
-@given(ANY_LAKE)
-def test_every_fish_is_accounted_for(lake):
+@given(ANY_LAKE, st.booleans())
+def test_every_fish_is_accounted_for(lake, with_solved_inputs):
+    if with_solved_inputs:
+        pike = lake["populations"]["pike"]
+        pike["fishing"] = {
+            "measured_exploitation": 0.05,
+            "trips": 2000,
+            "effort_response": {"elasticity": 0.8},
+        }
+        pike["regulation"] = {"minimum": 250, "bag": 3}
+        pike["spawning"] = {"maturity_age": 1}
+        pike["recruitment"] = {"beverton_holt": {"unfished_recruits": 3000, "steepness": 0.8}}
     lake["uncertain"] = {"populations.pike.weight.b": {"sd": 0.02}}
     values = {name: np.nan_to_num(each[0]) for name, each in run(lake).yearly_values().items()}
     assert all((each >= 0).all() for each in values.values())

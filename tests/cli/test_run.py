@@ -93,7 +93,7 @@ def test_every_example_can_be_printed_checked_run_and_reported(cli, tmp_path, na
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert "<img" in page
     assert "http" not in page.replace(page[page.index("<img") : page.rindex("</figure>")], "")
-    assert pd.read_excel(tmp_path / "r.xlsx", "summary")["mean"].notna().all()
+    assert pd.read_excel(tmp_path / "r.xlsx", "summary", engine="calamine")["mean"].notna().all()
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from piscary.models.protocol import Array
 
 SEED_RECRUITS_PER_HA = 10.0
 _MOST_BAG_ROUNDS = 60
+_ROUNDS_IF_CYCLING = 4
 
 
 def _steepness_recruits(population: Population) -> float | None:
@@ -128,7 +129,7 @@ class Baseline:
         ]
         in_bag = np.ones((len(self.populations), 12))
         fish = None
-        for _ in range(_MOST_BAG_ROUNDS):
+        for rounds in range(_MOST_BAG_ROUNDS):
             derived = [
                 Derived(self._catch_rates(i, in_bag[i]), stock) for i, stock in enumerate(stocks)
             ]
@@ -138,7 +139,8 @@ class Baseline:
             settled = self._settle(derived, fish or self._seed(), 1e-9)
             fish = settled.fish if set(settled.trends) == {Trend.STEADY} else None
             before, in_bag = in_bag, settled.stocks["bag_overall"]
-            if np.abs(before - in_bag).max() < 1e-8:
+            never_settles = Trend.CYCLES in settled.trends and rounds >= _ROUNDS_IF_CYCLING
+            if never_settles or np.abs(before - in_bag).max() < 1e-8:
                 break
         return derived
 
