@@ -71,14 +71,7 @@ def calibrate(
     starts: Annotated[
         int, typer.Option("--starts", metavar="N", help="How many places to search from.")
     ] = 4,
-    replicates: Annotated[
-        int | None,
-        typer.Option(
-            "--replicates",
-            metavar="N",
-            help="Use the mean of N random futures. Left out, randomness is off.",
-        ),
-    ] = None,
+    replicates: options.ReplicatesIfAsked = None,
     seed: options.Seed = None,
     deterministic: options.Deterministic = False,
     table: Annotated[

@@ -45,6 +45,14 @@ Replicates = Annotated[
     int | None,
     typer.Option("--replicates", metavar="N", help="How many random futures to simulate."),
 ]
+ReplicatesIfAsked = Annotated[
+    int | None,
+    typer.Option(
+        "--replicates",
+        metavar="N",
+        help="Use the mean of N random futures. Left out, randomness is off.",
+    ),
+]
 Seed = Annotated[
     int | None, typer.Option("--seed", metavar="N", help="The seed of the random numbers.")
 ]

@@ -52,14 +52,7 @@ def sensitivity(
     samples: Annotated[
         int, typer.Option("--samples", metavar="N", help="Sobol base samples; 0 for none.")
     ] = 128,
-    replicates: Annotated[
-        int | None,
-        typer.Option(
-            "--replicates",
-            metavar="N",
-            help="Use the mean of N random futures. Left out, randomness is off.",
-        ),
-    ] = None,
+    replicates: options.ReplicatesIfAsked = None,
     seed: options.Seed = None,
     deterministic: options.Deterministic = False,
     table: Annotated[

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from piscary.analysis.batch.lakes import some
-from piscary.analysis.batch.verdicts import HARMS, HELPS, NOTABLE, UNSURE
+from piscary.analysis.batch.verdicts import HARMS, HELPS, UNSURE
 from piscary.present.batch_effects import Effect, Population
 from piscary.scenario.prose import counted, listed
+from piscary.simulation.statistics import NOTABLE
 
 _MOST_NAMED = 3
 

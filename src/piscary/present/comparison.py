@@ -10,8 +10,6 @@ from piscary.scenario.prose import counted
 from piscary.simulation import statistics
 from piscary.simulation.result import Result
 
-NOTABLE = 0.01
-"""The least relative change worth a mention."""
 MOST_FEATURED = 9
 
 
@@ -31,7 +29,11 @@ class Compared:
     def direction(self, index: int) -> int:
         """1 or -1 if an alternative differs notably from the baseline, and otherwise 0."""
         difference = self.mean[index] - self.mean[0]
-        return int(np.sign(difference)) if abs(difference) > NOTABLE * abs(self.mean[0]) else 0
+        return (
+            int(np.sign(difference))
+            if abs(difference) > statistics.NOTABLE * abs(self.mean[0])
+            else 0
+        )
 
     def agreement(self, index: int) -> float:
         """The share of replicates in which the change goes the way that its mean does."""

@@ -14,7 +14,6 @@ from piscary.simulation.result import Result
 _DIP = 0.03
 """How far, relatively, the first years must fall below the later ones to be called a dip."""
 _RECOVERED = 0.01
-_SURE = 0.9
 
 
 def _quoted(name: str) -> str:
@@ -189,9 +188,9 @@ def _ranking(comparison: Comparison) -> Iterator[str]:
     whole_order = float((np.diff(ranked, axis=0) <= slack).all(axis=0).mean())
     verdict = (
         "survives"
-        if whole_order >= _SURE
+        if whole_order >= statistics.SURE
         else "survives only at the top"
-        if stays_first >= _SURE
+        if stays_first >= statistics.SURE
         else "does not survive"
     )
     sentence = (
@@ -200,7 +199,7 @@ def _ranking(comparison: Comparison) -> Iterator[str]:
         f"{_quoted(comparison.alternatives[order[0]])} comes first in {chance(stays_first)} of "
         f"simulated futures, and the whole order holds in {chance(whole_order)}."
     )
-    if stays_first < _SURE and (
+    if stays_first < statistics.SURE and (
         culprit := _most_telling(result, ranked[0] - ranked[1:].max(axis=0))
     ):
         sentence += f" Its lead depends most on {culprit}."
@@ -248,7 +247,7 @@ def one_by_one(comparison: Comparison, yearly: Result) -> Iterator[str]:
         sentences = [f"{comparison.prefix}{_quoted(name)} {effects}."]
         if comparison.result.random:
             moved = [each for each in comparison.amounts if each.direction(index)]
-            doubtful = [each for each in moved if each.agreement(index) < _SURE]
+            doubtful = [each for each in moved if each.agreement(index) < statistics.SURE]
             shares = (
                 f"{in_sentence(e.metric)} ({chance(e.agreement(index))} of futures)"
                 for e in doubtful

@@ -10,7 +10,7 @@ from piscary.scenario.paths import Changes
 from piscary.scenario.section import within
 from piscary.scenario.timeline import Timeline
 
-_LONGEST_IN_INCHES = 60
+LONGEST_IN_INCHES = 60
 
 
 def doubts(timeline: Timeline[Any], typed: Changes) -> Iterator[Problem]:
@@ -33,7 +33,7 @@ def _bare_numbers(inputs: Inputs, typed: Changes) -> Iterator[Problem]:
             key = each.setting.path, each.kind.unit
             largest[key] = max(each.value, largest.get(key, 0))
     for (path, unit), value in largest.items():
-        if unit == "mm" and 1 < value <= _LONGEST_IN_INCHES:
+        if unit == "mm" and 1 < value <= LONGEST_IN_INCHES:
             yield Problem(
                 path,
                 f'{value:g} is read as {value:g} mm. If inches were meant, write "{value:g} in".',

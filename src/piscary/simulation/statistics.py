@@ -6,6 +6,10 @@ from piscary.models.protocol import Array
 from piscary.simulation.collect import ratio
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+NOTABLE = 0.01
+"""The least relative change worth a mention."""
+SURE = 0.9
+"""The share of replicates that must agree for a change to be called sure."""
 TIE = 1e-9
 """Values closer than this, relatively, differ only by rounding."""
 

@@ -7,14 +7,11 @@ import pandas as pd
 
 from piscary.analysis.batch.outcome import SavedMetric
 from piscary.simulation.scenario import BASELINE
+from piscary.simulation.statistics import NOTABLE, SURE
 
 HELPS, HARMS, UNSURE, LITTLE = VERDICTS = ("helps", "harms", "unsure", "little change")
-NOTABLE = 0.01
-"""The least relative change in a mean that counts."""
 NOTABLE_CHANCE = 0.05
 """The least difference in a chance that counts."""
-SURE = 0.9
-"""The share of replicates that must go the way that the mean does."""
 
 
 def judge(rows: pd.DataFrame, metrics: Mapping[str, SavedMetric]) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from piscary.models.age_structured.rates import rates_behind_measured
 from piscary.models.age_structured.state import Fish, fish_at_schedule, given_fish, survivorship
 from piscary.models.lazy import lazy
 from piscary.models.protocol import Array
+from piscary.scenario.rates import MOST_PERIODS
 
 SEED_RECRUITS_PER_HA = 10.0
 _MOST_BAG_ROUNDS = 60
@@ -127,7 +128,7 @@ class Baseline:
         measured = [
             each for each in self.populations if each.fishing.measured_exploitation is not None
         ]
-        in_bag = np.ones((len(self.populations), 12))
+        in_bag = np.ones((len(self.populations), MOST_PERIODS))
         fish = None
         for rounds in range(_MOST_BAG_ROUNDS):
             derived = [
@@ -170,7 +171,7 @@ class Baseline:
         population, shape = self.populations[index], self.shapes[index]
         if population.initial is not None:
             return given_fish(population, shape, self.lake.periods_of(population)), None
-        fish, trend, seed = self.equilibrium.fish[index], self.equilibrium.trends[index], None
+        fish, trend = self.equilibrium.fish[index], self.equilibrium.trends[index]
         if trend is Trend.STEADY:
             return fish, None
         if trend is Trend.CYCLES:

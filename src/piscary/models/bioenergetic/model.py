@@ -10,7 +10,7 @@ from piscary.models.bioenergetic import figures
 from piscary.models.bioenergetic.history import History, simulate
 from piscary.models.bioenergetic.inputs import Stock
 from piscary.models.charts import Chart
-from piscary.models.metrics import HARVEST
+from piscary.models.metrics import HARVEST, NUMBER
 from piscary.models.protocol import Array, Draws, Metric, Model, Outcome
 from piscary.scenario.prose import counted
 from piscary.scenario.quantities import in_words
@@ -24,7 +24,6 @@ _NOTABLE = 0.1
 BIOMASS = Metric(
     "biomass_kg", "Biomass", "kg", "Weight of all fish on 1 January.", better=1, headline=True
 )
-NUMBER = Metric("number", "Number", "fish", "Fish of age 1 and over on 1 January.")
 ADULTS = Metric("adults", "Adults", "fish", "Mature fish on 1 January.", headline=True)
 METRICS = (
     Metric(

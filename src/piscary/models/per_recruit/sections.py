@@ -10,6 +10,7 @@ from piscary.models.sections.growth import Growth
 from piscary.models.sections.influences import Influenced
 from piscary.models.sections.mortality import NaturalMortality
 from piscary.scenario.declarations import declared
+from piscary.scenario.doubts import LONGEST_IN_INCHES
 from piscary.scenario.rates import MOST_AGES, BySex
 from piscary.scenario.readers import (
     CONDITIONAL,
@@ -29,7 +30,6 @@ NOT_HERE = (
     "The per-recruit model follows one year class at steady rates, so it cannot honour this. "
     'Remove it, or use model = "age-structured".'
 )
-_LONGEST_IN_INCHES = 60
 S = TypeVar("S", bound=Section)
 
 
@@ -130,7 +130,7 @@ class CohortFishing(Fishing):
                 "vulnerable_length",
                 "is not given, so fish of every size are hooked, and some die of it.",
             )
-        if steps and 1 < (longest := steps[-1][0]) <= _LONGEST_IN_INCHES:
+        if steps and 1 < (longest := steps[-1][0]) <= LONGEST_IN_INCHES:
             yield Problem(
                 f"{self.kind}.by_length",
                 f'ends at {longest:g} mm. If inches were meant, write "{longest:g} in".',
