@@ -1,7 +1,7 @@
 """Dated changes: which inputs hold in which years."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 from piscary.errors import InputError, Problem
@@ -52,6 +52,14 @@ class Timeline(Generic[In]):
     def by_year(self) -> list[In]:
         """The inputs in force in each year."""
         return [self.phases[phase] for phase in self.phase_by_year]
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A named set of changes to the baseline, and the validated inputs that result."""
+
+    changes: Mapping[str, Any]
+    timeline: Timeline[Any] = field(repr=False)
 
 
 def build_timeline(inputs: In, table: Any, changed: Callable[[list[Changes]], In]) -> Timeline[In]:

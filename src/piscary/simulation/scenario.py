@@ -3,7 +3,7 @@
 import copy
 import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,27 +13,19 @@ from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Model
 from piscary.scenario import toml
 from piscary.scenario.declarations import Parameter, cautions, parameters
-from piscary.scenario.doubts import doubts
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
 from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup
 from piscary.scenario.readers import Choice, as_typed
 from piscary.scenario.section import Section, read_section, within
-from piscary.scenario.timeline import Timeline, build_timeline
+from piscary.scenario.timeline import Alternative, Timeline, build_timeline
 from piscary.scenario.uncertain import UncertainInput, read_uncertain, without_uncertainty
 from piscary.scenario.writing import rewrite
+from piscary.simulation.queries import queries
 from piscary.simulation.sweep import MOST_ALTERNATIVES, cross, skip_senseless
 
 BASELINE = "baseline"
 _NOT_INPUTS = ("alternatives", "changes", "uncertain")
 _LONGEST_NAME = 200
-
-
-@dataclass(frozen=True)
-class Alternative:
-    """A named set of changes to the baseline, and the validated inputs that result."""
-
-    changes: Mapping[str, Any]
-    timeline: Timeline[Any] = field(repr=False)
 
 
 class Scenario:
@@ -178,13 +170,7 @@ class Scenario:
     @functools.cached_property
     def warnings(self) -> tuple[str, ...]:
         """Inputs that are allowed but look like mistakes."""
-        found = dict.fromkeys(doubts(self.alternatives[BASELINE].timeline, flatten(self._data)))
-        shown = list(found)
-        for name, alternative in list(self.alternatives.items())[1:201]:
-            new = [p for p in doubts(alternative.timeline, alternative.changes) if p not in found]
-            found.update(dict.fromkeys(new))
-            shown += within(f"alternatives.{as_typed(name)}", tuple(new))
-        return (*(printable(str(problem)) for problem in shown[:20]), *self._skipped)
+        return (*queries(self._data, self.alternatives, self.uncertain), *self._skipped)
 
     def value(self, path: str) -> Any:
         """The baseline's value at a dotted path, in base units; None if it has none."""
