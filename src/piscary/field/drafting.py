@@ -1,68 +1,21 @@
 """Draft a scenario from a survey."""
 
-import dataclasses
-from collections.abc import Mapping, Sequence
-from pathlib import Path, PureWindowsPath
 from typing import Any
 
-import pandas as pd
-
-from piscary.biology.size_categories import nearest_species, size_categories
-from piscary.errors import InputError, Problem, printable
-from piscary.field.account import Account
-from piscary.field.age_length_key import apply_key
-from piscary.field.drafts import biology, rules
-from piscary.field.drafts.growth import draft_growth
-from piscary.field.drafts.outline import Entry, Outline
-from piscary.field.fits import growth
+from piscary.errors import InputError
+from piscary.field.drafts.build import Draft, build_draft
 from piscary.field.fitting import given_options
 from piscary.field.records import Records
-from piscary.field.screening import lone_highs
-from piscary.field.survey import ROLES, as_roles, choose_species, read_fish
-from piscary.files import PathLike, write_whole
-from piscary.models.charts import Chart
-from piscary.scenario.inputs import FORMAT
-from piscary.scenario.quantities import split_quantity
-from piscary.scenario.readers import Number
-from piscary.simulation.presentable import Presentable, announce_warnings
-from piscary.simulation.scenario import Scenario, loads
+from piscary.field.survey import ROLES, as_roles, choose_species
+from piscary.files import PathLike
+from piscary.simulation.presentable import announce_warnings
+
+__all__ = ["OPTIONS", "Draft", "draft"]
 
 OPTIONS = (
     *("species_column", *ROLES[1:], "length_unit", "weight_unit", "immature", "ages", "area"),
     *("units", "keep_outliers", "sheet", "where"),
 )
-_FEWEST_FISH = 10
-_LONGEST_FISH = 5000
-_US_AREAS = ("acres", "acre", "ac", "mi2", "mi²")
-_AREA = Number("ha", 0.01, 1e7)
-
-
-@dataclasses.dataclass(frozen=True, repr=False)
-class Draft(Presentable):
-    """A drafted scenario: its commented ``text``, and where each of its ``entries`` came from."""
-
-    view = "draft"
-
-    text: str
-    scenario: Scenario
-    source: str
-    entries: Sequence[Entry]
-    findings: Sequence[str]
-    charts: Sequence[Chart]
-    account: Account
-    warnings: tuple[str, ...]
-
-    @property
-    def assumed(self) -> frozenset[str]:
-        """The paths of the values that the survey could not give."""
-        return frozenset(each.path for each in self.entries if each.basis == "assumed")
-
-    def left_out(self) -> pd.DataFrame:
-        """Every row that was left out of a fit, with its number and the reason."""
-        return self.account.left_out()
-
-    def save(self, path: PathLike) -> Path:
-        return write_whole(path, self.text)
 
 
 def draft(
@@ -78,124 +31,8 @@ def draft(
     given = as_roles(given_options(options, OPTIONS, "new"))
     try:
         fish, label = choose_species(Records.open(file, name, given), species)
-        result = _draft(fish, label, source)
+        result = build_draft(fish, label, source)
     except InputError as error:
         raise InputError(error.problems, source) from None
     announce_warnings(result)
     return result
-
-
-def _draft(fish: Records, species: str, source: str) -> Draft:
-    fish.note_mixtures([fish.find("species") or ""])
-    outline = Outline(_system(fish.options, read_fish(fish)), fish.account)
-    fish.leave_out(fish["length"] > _LONGEST_FISH, "length is over 5 m", "length")
-    if fish["count"].sum() < _FEWEST_FISH:
-        raise InputError(
-            f"found {fish['count'].sum():g} fish with a length; a draft needs at least "
-            f"{_FEWEST_FISH}. Pool more samples, or start from `piscary example`."
-        )
-    file_name = printable(PureWindowsPath(source).name) or "a survey"
-    area = _draft_settings(outline, species, file_name, fish.options)
-    weighed = biology.recorded(fish, "weight") if "weight" in fish else None
-    line = biology.draft_weight(outline, weighed)
-    aged = _aged_fish(fish, weighed)
-    life = draft_growth(outline, fish, aged)
-    deaths = biology.draft_mortality(outline, aged, life)
-    biology.draft_maturity(outline, fish, life)
-    biology.draft_recruitment(outline, life, line, deaths, area)
-    sizes = size_categories(species)
-    rules.draft_anglers(outline, life, sizes)
-    rules.show_lengths(outline, fish, sizes)
-    outline.remarks["uncertain"] = (
-        "Drawn afresh for each replicate, each on its own, so total mortality varies more than "
-        "its fit alone would allow. The errors of linf, k and t0 offset each other, so one error "
-        "in overall size, put on linf, stands for a fitted curve's three. Not covered: misread "
-        "ages, gear that selects by size, growth that changes between years, and growth past "
-        "the oldest fish."
-    )
-    text = outline.to_toml(
-        [
-            f"Drafted from {fish['count'].sum():,.0f} fish in {file_name}.",
-            "Each value is marked as fitted, observed or assumed. Replace the assumed ones with "
-            "what you know, then: piscary run FILE --report report.html",
-        ]
-    )
-    scenario = loads(text)
-    warnings = (*outline.account.warnings, *scenario.warnings)
-    return Draft(
-        text,
-        scenario,
-        source,
-        outline.in_order(),
-        outline.findings,
-        outline.charts,
-        fish.account,
-        warnings,
-    )
-
-
-def _system(options: Mapping[str, Any], length_unit: str) -> str:
-    """The units to show: those asked for, or US units if the area or the lengths are in them."""
-    _, area_unit = split_quantity(str(options.get("area", ""))) or (0, None)
-    if "units" not in options:
-        return "us" if length_unit == "in" or area_unit in _US_AREAS else "metric"
-    system = str(options["units"]).lower()
-    if system not in ("metric", "us"):
-        raise InputError(Problem("--units", f'found "{options["units"]}"; expected metric or us.'))
-    if system == "us" and area_unit == "":
-        area = options["area"]
-        message = f'found {area}; expected a unit too, as "{area} acres" or "{area} ha".'
-        raise InputError(Problem("--area", message))
-    return system
-
-
-def _aged_fish(fish: Records, weighed: Records | None) -> Records | None:
-    """The aged fish, expanded by a key. Doubtful lengths are dropped from ``fish`` too."""
-    aged = biology.recorded(fish, "age") if "age" in fish else fish.part(slice(0))
-    if len(aged):
-        growth.require_ages(aged)
-        checked = aged.values.index
-        growth.screen(aged)
-        fish.values = fish.values.drop(checked.difference(aged.values.index))
-    # A great length is believed if the fish's age or weight bears it out.
-    borne_out = aged.values.index.union(weighed.values.index if weighed else [])
-    lone = lone_highs(fish["length"], 2) & ~fish.values.index.isin(borne_out)
-    fish.suspect(lone, "the length is far above all others", "length")
-    if not len(aged):
-        return None
-    apply_key(aged, fish.part(~fish.values.index.isin(aged.values.index)))
-    return aged
-
-
-def _draft_settings(
-    outline: Outline, species: str, file_name: str, options: Mapping[str, Any]
-) -> float:
-    """Returns the area in hectares."""
-    species = printable(species)[:60]
-    outline.add("format", FORMAT)
-    outline.add("name", f"{species or 'Fish'}, from {file_name[:80]}")
-    if size_categories(species):
-        outline.add("species", species)
-    elif species and not nearest_species(species):
-        outline.add("species", species, comment="for PSD, give its common name or size_categories")
-    else:
-        outline.remarks[""] = 'For PSD, add the common name, as species = "Walleye".'
-    usual = "250 acres" if outline.system == "us" else 100
-    try:
-        area = _AREA.read(options.get("area", usual))
-    except ValueError as fault:
-        raise InputError(Problem("--area", str(fault))) from None
-    if "area" in options:
-        typed = str(options["area"])
-        outline.add("area", typed if typed[-1].isalpha() else f"{area:g} ha", comment="as given")
-    else:
-        unit = "" if outline.system == "us" else "hectares; "
-        outline.add(
-            "area", usual, "assumed", f"{unit}enter the water's own, and scale the recruits"
-        )
-    outline.add("units", outline.system, comment='what is shown: "metric" or "us"')
-    outline.add("years", 30)
-    outline.add("summary_years", 10, comment="the last ten, once a new rule has settled")
-    outline.add("replicates", 200)
-    outline.add("plus_group", True, "assumed", "fish of the oldest age live on")
-    return area
