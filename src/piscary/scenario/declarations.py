@@ -1,40 +1,24 @@
-"""What sections declare, laid out for the reference page, forms, messages and analyses."""
+"""What sections declare and hold, laid out for the reference page, forms and analyses."""
 
-import functools
-import typing
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from piscary.errors import Problem
-from piscary.scenario.readers import Number, Reader
-from piscary.scenario.section import Section, within
+from piscary.scenario.readers import Number
+from piscary.scenario.section import ANY_NAME, Declaration, Section, declarations, declared, within
 
-ANY_NAME = "NAME"
-
-
-@dataclass(frozen=True)
-class Declaration:
-    """One key. It holds a value if it has a ``reader``, and otherwise a table.
-
-    A table is one of ``sections``; if ``named``, it is any number of them under the user's names.
-    """
-
-    path: str
-    meaning: str
-    reader: Reader | None
-    sections: tuple[type[Section], ...]
-    named: bool
-    required: bool
-    essential: bool
-    default: Any
-
-    @property
-    def expects(self) -> str:
-        if self.reader:
-            return self.reader.expects
-        keys = ", ".join(self.sections[0].model_fields)
-        return f"{'named tables' if self.named else 'a table'} with keys from: {keys}"
+__all__ = [
+    "ANY_NAME",
+    "Declaration",
+    "Parameter",
+    "Setting",
+    "cautions",
+    "declarations",
+    "declared",
+    "parameters",
+    "settings",
+]
 
 
 @dataclass(frozen=True)
@@ -55,43 +39,6 @@ class Parameter:
     value: float
     kind: Number
     setting: Setting
-
-
-def _parts(annotation: Any) -> Iterator[Any]:
-    yield annotation
-    for argument in typing.get_args(annotation):
-        yield from _parts(argument)
-
-
-@functools.cache
-def declared(section: type[Section]) -> dict[str, Declaration]:
-    """The keys of one section."""
-    keys = {}
-    for key, field in section.model_fields.items():
-        parts = [*field.metadata, *_parts(field.annotation)]
-        reader = next((part for part in parts if isinstance(part, Reader)), None)
-        sections = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
-        extra = field.json_schema_extra
-        keys[key] = Declaration(
-            path=key,
-            meaning=field.description or "",
-            reader=reader,
-            sections=() if reader else tuple(sections),
-            named=not reader and any(typing.get_origin(part) is dict for part in parts),
-            required=field.is_required(),
-            essential=isinstance(extra, dict) and bool(extra.get("essential")),
-            default=None if field.is_required() or field.default_factory else field.default,
-        )
-    return keys
-
-
-def declarations(section: type[Section], prefix: str = "") -> Iterator[Declaration]:
-    """Every key in and below a section. ``NAME`` stands for a name of the user's."""
-    for key, declaration in declared(section).items():
-        yield replace(declaration, path=prefix + key)
-        if declaration.sections:
-            inner = f"{prefix}{key}.{ANY_NAME}." if declaration.named else f"{prefix}{key}."
-            yield from declarations(declaration.sections[0], inner)
 
 
 def _sections(section: Section, path: str = "") -> Iterator[tuple[str, Section]]:

@@ -1,15 +1,18 @@
 """A table of a scenario file, with each key declared once: its kind, bounds and meaning."""
 
+import functools
+import typing
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails, InitErrorDetails, PydanticCustomError
 
 from piscary.errors import InputError, Problem, suggest
-from piscary.scenario.readers import ConflictError, as_typed
+from piscary.scenario.readers import ConflictError, Reader, as_typed
 
+ANY_NAME = "NAME"
 HIDDEN_STEP = "\0"
 """Begins a union's tag, which pydantic puts in an error's path though no user typed it."""
 
@@ -121,6 +124,67 @@ class Section(BaseModel):
         return section
 
 
+@dataclass(frozen=True)
+class Declaration:
+    """One key. It holds a value if it has a ``reader``, and otherwise a table.
+
+    A table is one of ``sections``; if ``named``, it is any number of them under the user's names.
+    """
+
+    path: str
+    meaning: str
+    reader: Reader | None
+    sections: tuple[type[Section], ...]
+    named: bool
+    required: bool
+    essential: bool
+    default: Any
+
+    @property
+    def expects(self) -> str:
+        if self.reader:
+            return self.reader.expects
+        keys = ", ".join(self.sections[0].model_fields)
+        return f"{'named tables' if self.named else 'a table'} with keys from: {keys}"
+
+
+def _parts(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _parts(argument)
+
+
+@functools.cache
+def declared(section: type[Section]) -> dict[str, Declaration]:
+    """The keys of one section."""
+    keys = {}
+    for key, field in section.model_fields.items():
+        parts = [*field.metadata, *_parts(field.annotation)]
+        reader = next((part for part in parts if isinstance(part, Reader)), None)
+        sections = [part for part in parts if isinstance(part, type) and issubclass(part, Section)]
+        extra = field.json_schema_extra
+        keys[key] = Declaration(
+            path=key,
+            meaning=field.description or "",
+            reader=reader,
+            sections=() if reader else tuple(sections),
+            named=not reader and any(typing.get_origin(part) is dict for part in parts),
+            required=field.is_required(),
+            essential=isinstance(extra, dict) and bool(extra.get("essential")),
+            default=None if field.is_required() or field.default_factory else field.default,
+        )
+    return keys
+
+
+def declarations(section: type[Section], prefix: str = "") -> Iterator[Declaration]:
+    """Every key in and below a section. ``NAME`` stands for a name of the user's."""
+    for key, declaration in declared(section).items():
+        yield replace(declaration, path=prefix + key)
+        if declaration.sections:
+            inner = f"{prefix}{key}.{ANY_NAME}." if declaration.named else f"{prefix}{key}."
+            yield from declarations(declaration.sections[0], inner)
+
+
 def _as_detail(problem: Problem) -> InitErrorDetails:
     kind: Literal["conflict", "problem"] = "conflict" if problem.conflict else "problem"
     error = PydanticCustomError(kind, "{message}", {"message": problem.message})
@@ -128,8 +192,6 @@ def _as_detail(problem: Problem) -> InitErrorDetails:
 
 
 def _explain(detail: ErrorDetails, section: type[Section]) -> Problem:
-    from piscary.scenario.declarations import declared
-
     key = ".".join(str(step) for step in detail["loc"] if not str(step).startswith(HIDDEN_STEP))
     if detail["type"] == "missing":
         missing = declared(section)[key]
@@ -154,14 +216,12 @@ def read_section(section: type[S], data: Any) -> S:
 
 def _point_home(problem: Problem, root: type[Section]) -> Problem:
     """If an unknown key is a known one in the wrong table, say where it goes."""
-    from piscary.scenario.declarations import declarations
-
     if not problem.message.startswith(_UNKNOWN):
         return problem
     typed_in, _, key = problem.key.rpartition(".")
     key = _OTHER_NAMES.get(key.lower(), key.lower())
-    within_name = typed_in.split(".")[1] if "." in typed_in else "NAME"
-    paths = (each.path.replace(".NAME.", f".{within_name}.") for each in declarations(root))
+    within_name = typed_in.split(".")[1] if "." in typed_in else ANY_NAME
+    paths = (each.path.replace(f".{ANY_NAME}.", f".{within_name}.") for each in declarations(root))
     homes = [path for path in paths if f".{path}".endswith(f".{key}")]
     nearby = [path for path in homes if path.startswith(typed_in)] or homes * (len(homes) == 1)
     if not nearby or not problem.message.startswith((f"{_UNKNOWN} Did you", f"{_UNKNOWN} Choose")):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from piscary.app.editing import entries, labels
 from piscary.app.editing.catalogue import declaration_at, editable, is_fact, within
@@ -15,9 +15,6 @@ from piscary.scenario.quantities import shown_unit
 from piscary.scenario.rates import is_by_sex
 from piscary.scenario.readers import ByName, Choice, Pair, Points, Reader, Words, YesNo
 from piscary.scenario.section import OneOf, Section
-
-if TYPE_CHECKING:
-    from piscary.app.editing.editor import Editor
 
 _LONGEST_IN_A_NARROW_BOX = 26
 _ROW_HINTS = {
@@ -126,8 +123,19 @@ def _all_errors(node: Node) -> list[str]:
     return [*node.errors, *(error for each in inner for error in _all_errors(each))]
 
 
+class Editing(Protocol):
+    """What a form needs to know of the scenario that its sheet belongs to."""
+
+    baseline: Sheet
+
+    @property
+    def units(self) -> str: ...
+
+    def basis(self, path: str) -> tuple[str, str]: ...
+
+
 class Form:
-    def __init__(self, editor: "Editor", sheet: Sheet) -> None:
+    def __init__(self, editor: Editing, sheet: Sheet) -> None:
         self._editor, self._sheet, self._units = editor, sheet, editor.units
         self._problems = sheet.problems
 
