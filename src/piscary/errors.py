@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -42,6 +43,15 @@ class InputError(ValueError):
 
 class PiscaryWarning(UserWarning):
     """Something about the inputs or the result that the user should know."""
+
+
+class Notice(PiscaryWarning):
+    """A warning about a file that is being written, which no result can carry."""
+
+
+def notify(message: str) -> None:
+    """Raise a ``Notice``. A command prints it at once."""
+    warnings.warn(printable(message), Notice, stacklevel=3)
 
 
 def printable(text: str) -> str:

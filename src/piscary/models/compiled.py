@@ -1,15 +1,13 @@
 """How inner loops are compiled: cached on disk, free of the GIL, and announced the first time."""
 
-import hashlib
-import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from piscary.models import compilation
+from piscary.models.compile_cache import cache_for
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -35,14 +33,12 @@ def summing(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It may not create arrays."""
-    # Numba checks only this function's own file for changes, so name the cache for its folder.
-    sources = sorted(Path(inspect.getfile(function)).parent.glob("*.py"))
-    digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
-    function.__qualname__ += f"_{digest.hexdigest()[:10]}"
-    try:
-        return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    cache = cache_for(function)
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = cache  # Numba has no public way to give a function another cache.
+    return cast(F, compiled)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
