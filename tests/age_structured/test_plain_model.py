@@ -22,6 +22,11 @@ RATIOS = {
     "stocked_return": ("stocked_harvest", "stocked", 1),
 }
 MAIN = ("number", "biomass_kg", "harvest", "yield_kg", "catch", "natural_deaths")
+ALWAYS = (
+    *MAIN,
+    *("recruits", "released", "hooking_deaths", "old_age_deaths", "spawning_biomass_kg", "trips"),
+    *("catch_preferred", "catch_memorable", "catch_trophy"),
+)
 
 
 def plain(lake, replicate=0, **options):
@@ -72,22 +77,43 @@ def test_the_short_cut_for_fixed_fates_agrees_too(lake):
 def assert_agreement(lake):
     result = piscary.run(piscary.Scenario(lake), replicates=2)
     last = result.replicates - 1
-    for index, years in enumerate(plain(lake, last).values()):
-        totals = [year.totals for year in years]
-        for name, values in result.yearly_values().items():
-            ours = values[0, index, last]
+    compare(lake, result.yearly_values(), plain(lake, last), last)
+
+
+def compare(lake, yearly, histories, replicate):
+    """The lake's inputs say which metrics are due, so that a missing or empty one fails."""
+    for index, (population, years) in enumerate(histories.items()):
+        totals, inputs = [year.totals for year in years], lake["populations"][population]
+        due = [*ALWAYS, *RATIOS]
+        if "stocking" in inputs:
+            due += ["stocked"]
+        else:
+            due.remove("stocked_return")
+        if "adults" in inputs.get("losses", {}):
+            due += ["other_deaths"]
+        for name in due:
+            ours = yearly[name][0, index, replicate]
             if name in RATIOS:
                 above, below, scale = RATIOS[name]
-                pairs = [
-                    (t[above] * scale / t[below], v)
-                    for t, v in zip(totals, ours, strict=True)
-                    if t[below] > 1e-6
-                ]
-                assert [v for _, v in pairs] == pytest.approx(
-                    [e for e, _ in pairs], rel=1e-6, abs=1e-9
-                ), name
-            elif "cost" not in name and not np.isnan(ours).all():
+                ours = ours[[each[below] > 1e-6 for each in totals]]
+                expected = [t[above] * scale / t[below] for t in totals if t[below] > 1e-6]
+                assert ours == pytest.approx(expected, rel=1e-6, abs=1e-9), name
+            else:
                 assert ours == pytest.approx([t[name] for t in totals], rel=1e-6, abs=1e-6), name
+
+
+def test_the_comparison_notices_any_metric_that_is_empty_or_missing():
+    lake = invented_lake(1, 1)
+    pike = lake["populations"]["pike"]
+    pike |= {"ages": 6, "stocking": {"number": 500}, "losses": {"adults": 0.1}, "regulation": {}}
+    result = piscary.run(piscary.Scenario(lake), replicates=1)
+    yearly, histories = dict(result.yearly_values()), plain(lake)
+    compare(lake, yearly, histories, 0)
+    for name, values in yearly.items():
+        with pytest.raises(AssertionError, match=name):
+            compare(lake, yearly | {name: values * np.nan}, histories, 0)
+        with pytest.raises(KeyError, match=name):
+            compare(lake, {key: yearly[key] for key in yearly if key != name}, histories, 0)
 
 
 @pytest.mark.parametrize(
