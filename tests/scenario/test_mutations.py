@@ -14,6 +14,7 @@ from piscary.scenario.declarations import declarations
 from piscary.scenario.paths import flatten
 from piscary.simulation.plan import Plan
 
+AMOUNTS = {"number", "biomass_kg", "harvest", "yield_kg"}
 ODD_VALUES = [
     *(0, 1, -1, 2, 0.5, 40, 1e-300, 1e300, math.nan, math.inf, True),
     *("", "none", "15 in", "1,5", "Feb 29", "=1+1"),
@@ -51,24 +52,40 @@ def edits(scenario):
     )
 
 
-@pytest.mark.parametrize("name", piscary.example_names())
-@settings(max_examples=60)
-@given(data=st.data())
-def test_finite_results_or_a_clear_refusal(name, data):
-    original = piscary.example(name)
-    first = {key: each.changes for key, each in list(original.alternatives.items())[1:2]}
-    changes = dict(data.draw(edits(original)))
+def attempt(scenario, changes):
+    """The result of an edit, checked; or None if it is refused with a reason."""
     try:
-        scenario = original.with_alternatives(first).with_changes(changes)
-        result = piscary.Result(Plan.for_run(scenario, replicates=2).checked(1e6))
-        words = describe(scenario) + repr(result)
+        edited = scenario.with_changes(changes)
+        result = piscary.Result(Plan.for_run(edited, replicates=2).checked(1e6))
+        words = describe(edited) + repr(result)
         view.document(result)
     except piscary.InputError as error:
+        assert error.problems  # noqa: PT017
         assert all(problem.message for problem in error.problems)  # noqa: PT017
-        return
+        return None
     table = result.summary()
     assert np.isfinite(table[["mean", "p05", "p50", "p95"]]).all(axis=None)
-    assert (
-        table.loc[table["metric"].isin(["number", "biomass_kg", "harvest", "yield_kg"]), "p05"] >= 0
-    ).all()
+    # The summary leaves out what is NaN, so the amounts are read from the replicates.
+    amounts = AMOUNTS & set(result.metrics)
+    assert len(amounts) >= 2
+    for metric in amounts:
+        assert (result.values(metric) >= 0).all(), metric
     assert not {"nan", "inf"} & set(words.lower().split())
+    return result
+
+
+@pytest.mark.parametrize("name", piscary.example_names())
+def test_finite_results_or_a_clear_refusal(name):
+    original = piscary.example(name)
+    first = {key: each.changes for key, each in list(original.alternatives.items())[1:2]}
+    scenario = original.with_alternatives(first)
+    ran = []
+
+    @settings(max_examples=60)
+    @given(edits(original))
+    def edit(changes):
+        ran.append(attempt(scenario, dict(changes)) is not None)
+
+    assert attempt(scenario, {})
+    edit()
+    assert 0.2 < np.mean(ran) < 1, "too many edits are refused, or none is"
