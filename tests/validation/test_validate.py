@@ -43,7 +43,7 @@ def test_the_manual_page_is_current(result):
     saved = PAGE.read_text(encoding="utf-8").splitlines()
     for old, new in zip(saved, markdown(result).splitlines(), strict=True):
         old, new = old.split("|"), new.split("|")
-        if re.search("independent|fitted|not reproduced", new[-2] if len(new) == 7 else ""):
+        if re.search("|".join(Match), new[-2] if len(new) == 7 else ""):
             check = next(checks)
             if check.what.startswith("Worst of"):
                 # Which of many close matches is the worst depends on rounding error.
@@ -59,7 +59,9 @@ def test_the_manual_page_is_current(result):
 def test_the_text_fits_a_terminal_with_every_row_whole(result):
     lines = repr(result).splitlines()
     assert max(map(len, lines)) <= 80
-    rows = [line for line in lines if re.search(r"^  .*(±.*|-)  (indep|fitted|not rep)", line)]
+    rows = [
+        line for line in lines if re.search(r"^  .*(±.*|-)  (indep|fitted|pinned|not rep)", line)
+    ]
     assert len(rows) == len(result.checks)
 
 
@@ -103,3 +105,32 @@ def test_a_value_that_is_not_reproduced_still_cannot_drift():
         replace(check, pinned=None)
     with pytest.raises(ValueError, match="say why"):
         replace(check, why="")
+
+
+@pytest.mark.parametrize("match", [Match.INDEPENDENT, Match.FITTED])
+def test_a_pinned_constant_cannot_pass_for_a_published_number(match):
+    check = Check("A", "b", "rises", 19, 0.5, Match.PINNED, "No number.", pinned=19)
+    assert check.drift_only
+    for changes in ({}, {"pinned": None}, {"published": 19}):
+        with pytest.raises(ValueError, match="only the source's own number"):
+            replace(check, match=match, **changes)
+
+
+def test_no_wide_tolerance_is_said_to_confirm_anything(result):
+    """Past 1%, only half of a printed last digit or so is allowed."""
+    for check in result.checks:
+        if check.ours is not None and not check.drift_only:
+            target = abs(check.published if check.pinned is None else check.pinned)
+            allowed = check.tolerance * (target if check.relative else 1)
+            assert allowed <= max(0.01 * target, 0.01), check.what
+
+
+def test_the_verdict_is_true_of_the_table(result):
+    table = result.summary()
+    confirming = table[(table["match"] == "independent") & ~table["drift_only"]]
+    assert confirming["published"].notna().all()
+    assert confirming["pinned"].isna().all()
+    words = " ".join(repr(result).split())
+    assert f"Of {len(table)} checks, {len(confirming)} confirm a source's number" in words
+    assert f" {table['drift_only'].sum()} of the tolerances only detect drift" in words
+    assert len(re.findall(r"±\S+\* ", words)) == table["drift_only"].sum()

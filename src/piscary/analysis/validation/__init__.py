@@ -9,7 +9,7 @@ from piscary.analysis.validation.check import Check
 from piscary.simulation.plan import Progress
 from piscary.simulation.presentable import Presentable, announce_warnings
 
-SOURCES = ("taylor", "silliman", "zuboy_lackey", "clark_lackey", "jensen", "rfams")
+SOURCES = ("taylor", "silliman", "zuboy_lackey", "clark_lackey", "jensen", "rfams", "ypr", "lbspr")
 """Modules that each offer ``checks()``."""
 
 
@@ -41,13 +41,14 @@ class Validation(Presentable):
                 "match": str(check.match),
                 "holds": check.holds,
                 "why": check.why,
+                "drift_only": check.drift_only,
             }
             for check in self.checks
         )
 
 
 def validate(*, progress: Progress | None = None) -> Validation:
-    """Recompute the results of the five source papers and of rFAMS.
+    """Recompute the results of the five source papers, and of rFAMS, ypr and LBSPR.
 
     ``progress`` is called with the sources done and the sources in all.
     """

@@ -18,6 +18,14 @@ from piscary.biology.recruitment import WALLEYE_HATCHING_PRINTED, walleye_hatchi
 from piscary.models.protocol import Array
 
 _check = functools.partial(Check, "Clark and Lackey (1980)")
+_worked_out = functools.partial(
+    _check,
+    match=Match.PINNED,
+    why="The source prints no result. The inputs are invented, and the target was worked out "
+    "separately from the equations as they are read here. It checks the arithmetic, not that "
+    "reading.",
+    drift_only=False,
+)
 
 # Table 15-1: °C at fertilisation, °C in mid-January, the share that hatched, and the prediction.
 _TABLE = {
@@ -47,7 +55,7 @@ def checks() -> Iterator[Check]:
 
 
 def _unprinted(what: str, expected: float, ours: float, tolerance: float = 0.001) -> Check:
-    return _check(what, "equations only", ours, tolerance, pinned=expected)
+    return _worked_out(what, "equations only", ours, tolerance, pinned=expected)
 
 
 def _explained(fitted: Array) -> float:
@@ -64,11 +72,13 @@ def _predictions() -> Iterator[Check]:
                 what, printed, ours, 0.001, Match.NOT_REPRODUCED, why, pinned=_MISPRINTED[place]
             )
         else:
-            yield _check(what, printed, ours, 0.005)
+            why = "The equation's slopes are printed rounded, which adds up to 0.005."
+            yield _check(what, printed, ours, 0.005, why=why)
     error = float(np.sqrt(np.mean((_HATCHED - predicted) ** 2)))
     for what, ours, pinned in (("RMSE", error, 0.117), ("R²", _explained(predicted), 0.731)):
         what = f"Hatching equation against observations: {what}"
-        yield _check(what, "good agreement", ours, 0.001, pinned=pinned)
+        why = "The source does not measure the agreement."
+        yield _check(what, "good agreement", ours, 0.001, Match.PINNED, why, pinned=pinned)
 
 
 def _fit(*predictors: Array) -> tuple[Array, float]:
@@ -94,11 +104,13 @@ def _regressions() -> Iterator[Check]:
     what = "Hatching regression: R² on"
     why = f"{_NOT_FROM_THE_TABLE}."
     yield missed(f"{what} fertilisation temperature", 0.46, spring, 1e-3, why=why, pinned=0.307)
-    yield _check(f"{what} January temperature", 0.25, winter, 0.01)
+    no_model = "This checks the paper against its own table, and none of Piscary's models."
+    yield _check(f"{what} January temperature", 0.25, winter, 0.01, why=no_model)
     why = f"{_NOT_FROM_THE_TABLE}. The adjusted R² is 0.68, which may be chance."
     yield missed(f"{what} both", 0.68, both, 1e-3, why=why, pinned=0.753)
     what = "Hatching regressions rank as both, fertilisation, January (1 for yes)"
-    yield _check(what, 1, float(both > spring > winter), 0)
+    ranked = float(both > spring > winter)
+    yield _check(what, "that order", ranked, 0, Match.PINNED, no_model, pinned=1)
 
 
 def _schaefer() -> Iterator[Check]:
@@ -192,7 +204,7 @@ def _length_model() -> Iterator[Check]:
 def _design() -> Iterator[Check]:
     def unprinted(what: str, expected: float, ours: float, tolerance: float) -> Check:
         what = f"Detecting a 20% change with a CV of 0.3: {what}"
-        return _check(what, "advice only", ours, tolerance, pinned=expected)
+        return _worked_out(what, "advice only", ours, tolerance, pinned=expected)
 
     samples = power.exact_sample_size(0.3, 0.2)
     yield unprinted("approximate samples", 35.3, power.approximate_sample_size(0.3, 0.2), 0.05)

@@ -65,7 +65,8 @@ _NO_FIT = "No set of the unprinted values that was tried gives this along with t
 def _fitted(
     what: str, published: float | str, ours: float, tolerance: float, pin: float | None = None
 ) -> Check:
-    return _check(what, published, ours, tolerance, Match.FITTED, _FITTED, pinned=pin)
+    match = Match.FITTED if pin is None else Match.PINNED
+    return _check(what, published, ours, tolerance, match, _FITTED, pinned=pin)
 
 
 def _missed(what: str, published: float | str, ours: float, tolerance: float, pin: float) -> Check:
@@ -114,7 +115,7 @@ class Variant:
 def _fixed_mortality() -> Iterator[Check]:
     a, b = Variant("A"), Variant("B")
     left = float(a.run(0.3)["spawners"][100] / a.run(0)["spawners"][100])
-    yield _fitted("Variant A: share left after 100 years at F = 0.3", 0, left, 0.001)
+    yield _fitted("Variant A: share left after 100 years at F = 0.3", "dies out", left, 0.001, 0)
     best = b.best_rate(0.5)
     yield _fitted("Variant B: maximum yield (t)", 800, b.tonnes(best), 50)
     yield _fitted("Variant B: F at maximum yield", 0.30, best, 0.025)
@@ -138,12 +139,15 @@ def _mortality_by_weight() -> Iterator[Check]:
     yield _fitted("Variant C: new recruits' share of adults at F = 2", "most", new, 0.005, 0.90)
     assert c.stock.beverton_holt
     per_recruit = functools.partial(c.stock.beverton_holt.yield_per_recruit_kg, c.stock.ages)
-    for rate in (1, 2):
+    for rate, pin in ((1, 0.87), (2, 1.03)):
         ratio = c.mean("yield_kg", rate) / c.mean("recruits", rate) / float(per_recruit(rate))
-        yield _fitted(f"Variant C: yield over Beverton-Holt's at F = {rate}", 1, ratio, 0.17)
+        what = f"Variant C: yield over Beverton-Holt's at F = {rate}"
+        yield _fitted(what, "similar", ratio, 0.01, pin)
     rates = np.linspace(0, 5, 51)
     what = "Beverton-Holt: F of highest yield, from 0 to 5"
-    yield _check(what, "no peak", float(rates[per_recruit(rates).argmax()]), 0, pinned=5)
+    highest = float(rates[per_recruit(rates).argmax()])
+    why = "With no peak, the yield is highest at the end of the range."
+    yield _check(what, "no peak", highest, 0, Match.PINNED, why, pinned=5, drift_only=False)
     yield _missed("Variant C: years to reach capacity", 10, c.years_to_capacity(), 0, 19)
     peak = float(c.run(0)["spawners"].max()) / c.mean("spawners", 0)
     yield _missed("Variant C: peak of spawners, over capacity", "above 1", peak, 0.005, 1)

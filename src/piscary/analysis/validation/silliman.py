@@ -49,8 +49,10 @@ def _correlation(changes: Changes, *rates: tuple[float, float]) -> float:
 def _only_total_mortality_matters() -> Iterator[Check]:
     near, far = ((0.35, 0.20), (0.30, 0.25)), ((0.45, 0.10), (0.15, 0.40))
     steady = {"initial_biomass": "100000 t", "changes": "none"}
-    what = "Correlation of two runs of equal Z"
-    yield _check(f"{what}: steady F, same start", 1, _correlation(steady, *near), 1e-9)
+    what, claim = "Correlation of two runs of equal Z", "set by Z"
+    exact = functools.partial(_check, match=Match.PINNED, pinned=1, drift_only=False)
+    why = "The two catches are then in proportion, so their correlation is exactly 1."
+    yield exact(f"{what}: steady F, same start", claim, _correlation(steady, *near), 1e-9, why=why)
     why = (
         "The paper says that r depends only on Z. That is exact only if F is steady and the "
         "starting stock is the same. These runs use a synthetic stock-recruit curve."
@@ -58,7 +60,7 @@ def _only_total_mortality_matters() -> Iterator[Check]:
     for label, rates, pin in (("0.35 and 0.30", near, 0.984), ("0.45 and 0.15", far, 0.39)):
         ours = _correlation({"fishing.effort": EFFORT}, *rates)
         by_effort = f"{what}: F by effort, means {label}"
-        yield _check(by_effort, 1, ours, 0.005, Match.NOT_REPRODUCED, why, pinned=pin)
+        yield _check(by_effort, claim, ours, 0.005, Match.NOT_REPRODUCED, why, pinned=pin)
 
 
 def checks() -> Iterator[Check]:
@@ -68,7 +70,7 @@ def checks() -> Iterator[Check]:
         "1 to 2",
         peak_time(0.825, 0.445, 0.2),
         0.01,
-        Match.FITTED,
+        Match.PINNED,
         "M appears only in a figure. It is taken as 0.2; any from 0.151 to 0.235 agrees.",
         pinned=1.365,
     )

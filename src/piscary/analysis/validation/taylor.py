@@ -66,14 +66,18 @@ def _stocked(changes: Changes) -> Result:
     return run_example("trout", changes, rates)
 
 
+def _as_printed(what: str, metric: str, printed: float, ours: float) -> Check:
+    """Within one fish, or 0.2% of a weight."""
+    weight = metric.endswith("_kg")
+    return _check(what, printed, ours, 0.002 if weight else 1, relative=weight)
+
+
 def _table_2() -> Iterator[Check]:
     result = _stocked({})
     for stocked, row in _TABLE_2.items():
         for metric, printed in zip(_LABELS, row, strict=False):
             what = f"Table 2, {stocked:,} stocked: {_LABELS[metric]}"
-            weight = metric.endswith("_kg")
-            ours = _mean(result, metric, stocked)
-            yield _check(what, printed, ours, 0.002 if weight else 1, relative=weight)
+            yield _as_printed(what, metric, printed, _mean(result, metric, stocked))
     yield _check(
         "Table 2: mean weight (kg)",
         0.428,
@@ -92,20 +96,23 @@ def _table_3() -> Iterator[Check]:
         "The printed rows behave as if the recruits' length were cut by crowding every year and "
         "never restored. The conclusion holds: yield peaks and then falls as stocking rises."
     )
+    near = "Crowding begins to slow growth here. The tolerance was set just above the larger miss."
     for stocked, row in _TABLE_3.items():
         pins = _TABLE_3_PINNED.get(stocked, (None,) * 4)
         for metric, printed, pin in zip(_LABELS, row, pins, strict=False):
             what = f"Table 3, {stocked:,} stocked: {_LABELS[metric]}"
             ours = _mean(result, metric, stocked)
-            if pin is None:
-                yield _check(what, printed, ours, 0.025, relative=True)
-            else:
+            if pin is not None:
                 yield _check(what, printed, ours, 0.5, Match.NOT_REPRODUCED, why, pinned=pin)
+            elif stocked == 30_000 and metric.endswith("_kg"):
+                yield _check(what, printed, ours, 0.025, why=near, relative=True, drift_only=True)
+            else:
+                yield _as_printed(what, metric, printed, ours)
 
 
 def _table_9() -> Iterator[Check]:
     result = run_example("walleye", _TABLE_9_START, deterministic=True)
-    yield _check("Table 9: biomass (kg)", 1114, _mean(result, "biomass_kg"), 0.002, relative=True)
+    yield _as_printed("Table 9: biomass (kg)", "biomass_kg", 1114, _mean(result, "biomass_kg"))
     why = "That year's factors on natural deaths (1.3) and growth (1.05) were chosen to fit."
     for metric, printed in _TABLE_9.items():
         what, ours = f"Table 9: {_LABELS[metric]}", _mean(result, metric)
@@ -122,7 +129,8 @@ def _table_11() -> Iterator[Check]:
             "The density curves appear only in figures, so they were fitted to this row."
             if limit in (0, 450)
             else "Predicted from curves fitted to the first and last rows. Each printed row is one "
-            "random run; the paper's two runs with no limit differ by about 20%."
+            "random run; the paper's two runs with no limit differ by about 20%. The tolerances "
+            "were set just above the worst misses, so they confirm nothing about length limits."
         )
         rule = f"{limit} mm" if limit else "no limit"
         for metric, printed, tolerance in zip(_LABELS, row, _TABLE_11_TOLERANCES, strict=False):

@@ -13,7 +13,8 @@ STOCKS = ("crappie", "bass", "bluegill")
 _TOLERANCES = (0.12, 0.25, 0.12)
 _FITTED = (
     "The paper omits its recruitment rule, recruitment and natural deaths, so they were fitted to "
-    "these tables. Each printed catch is one random run, or in Table 1 the mean of six."
+    "these tables. Each printed catch is one random run, or in Table 1 the mean of six. The "
+    "tolerances were set to take in the worst misses."
 )
 
 

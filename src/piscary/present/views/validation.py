@@ -15,14 +15,18 @@ from piscary.present.tables import WIDTH, Column, Table, paragraph, table_text
 from piscary.scenario.prose import counted
 
 TITLE = "Validation"
-_INTRODUCTION = "Published results, recomputed by Piscary."
+_INTRODUCTION = "Results from papers and from other programs, recomputed by Piscary."
+_DRIFT_ONLY = "*"
 _KEY = (
-    "independent: nothing was adjusted to agree with this value.",
+    "independent: the source gives this number, and no input was adjusted to agree with it.",
     "fitted: the source omits some inputs, so they were chosen to agree with it. A match shows "
     "consistency and no more.",
+    "pinned: the source gives words or equations and no number, so the target is a constant kept "
+    "in Piscary. It is no published result.",
     "not reproduced: Piscary gives another value or none, for the reason in the note.",
-    "A tolerance is centred on the source's value, unless it names another. It does so where the "
-    "source gives only words or is not reproduced, so that any drift still fails.",
+    "A tolerance is centred on the source's value, unless it names another.",
+    f"A tolerance marked {_DRIFT_ONLY} only detects drift. Its centre or its width was taken from "
+    "Piscary's own results, or the inputs were fitted to it, so it confirms nothing.",
 )
 
 
@@ -36,7 +40,8 @@ def _tolerance(check: Check) -> str:
     if check.ours is None:
         return MISSING
     allowed = f"{100 * check.tolerance:g}%" if check.relative else f"{check.tolerance:.3g}"
-    return f"{'' if check.pinned is None else _number(check.pinned)}±{allowed}"
+    centre = "" if check.pinned is None else _number(check.pinned)
+    return f"{centre}±{allowed}{_DRIFT_ONLY if check.drift_only else ''}"
 
 
 def _sources(result: Validation) -> dict[str, list[Check]]:
@@ -79,8 +84,15 @@ def _overview(result: Validation) -> Table:
 def _verdict(result: Validation) -> str:
     computed = sum(check.ours is not None for check in result.checks)
     missed = sum(check.match is Match.NOT_REPRODUCED for check in result.checks)
+    confirmed = sum(
+        check.match is Match.INDEPENDENT and check.holds and not check.drift_only
+        for check in result.checks
+    )
+    drift = sum(bool(check.drift_only) for check in result.checks)
     return (
-        f"Of {counted(len(result.checks), 'check')}, {missed} do not reproduce their source. "
+        f"Of {counted(len(result.checks), 'check')}, {confirmed} confirm a source's number "
+        f"independently, and {missed} do not reproduce their source. {drift} of the tolerances "
+        "only detect drift. "
         f"Of the {computed} that can be computed, {len(result.failures) or 'none'} left its "
         "tolerance."
     )
