@@ -1,6 +1,7 @@
 """Summaries across replicates. A replicate in which a ratio is undefined (NaN) is left out."""
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from piscary.models.protocol import Array
 from piscary.simulation.collect import ratio
@@ -12,6 +13,8 @@ SURE = 0.9
 """The share of replicates that must agree for a change to be called sure."""
 TIE = 1e-9
 """Values closer than this, relatively, differ only by rounding."""
+DWARFED = 9
+"""A relative change of this or more is from next to nothing, so it is not shown as a percentage."""
 
 
 def mean(values: Array) -> Array:
@@ -45,3 +48,27 @@ def chance_higher(values: Array, baseline: Array) -> Array:
     difference = values - baseline
     higher = difference > TIE * np.abs(baseline)
     return ratio(higher.sum(axis=-1), (~np.isnan(difference)).sum(axis=-1))
+
+
+def levelled(values: Array) -> Array:
+    """The values, with those that differ only by rounding made equal, so that they tie."""
+    order = np.argsort(values)
+    ordered = values[order]
+    with np.errstate(invalid="ignore"):  # Infinities tie with nothing, and stay as they are.
+        follows = np.diff(ordered, prepend=np.nan) < TIE * np.abs(ordered)
+    level = np.empty_like(ordered)
+    level[order] = ordered[np.maximum.accumulate(np.where(follows, 0, np.arange(len(values))))]
+    return level
+
+
+def leaders(values: Array, among: ArrayLike = True) -> tuple[int, ...]:
+    """The places of all that share the highest value, of those defined and ``among``."""
+    allowed = np.flatnonzero(np.isfinite(values) & np.asarray(among))
+    level = levelled(values[allowed])
+    return tuple(allowed[level == level.max(initial=-np.inf)].tolist())
+
+
+def varies(values: Array) -> NDArray[np.bool_]:
+    """Whether the replicates, on the last axis, differ by more than rounding."""
+    high, low = np.fmax.reduce(values, axis=-1), np.fmin.reduce(values, axis=-1)
+    return np.asarray(high - low > TIE * np.maximum(np.abs(high), np.abs(low)))

@@ -45,6 +45,7 @@ class Indicator:
 
     ``spare`` are further futures with no change, before and after, to check the false alarms in.
     ``lasting_change`` is the relative change from the baseline once the stock has settled.
+    ``collapsing`` says that the baseline is dying out.
     """
 
     measure: Measure
@@ -54,6 +55,7 @@ class Indicator:
     changed: Array
     spare: tuple[Array, Array]
     lasting_change: float
+    collapsing: bool = False
 
     def change(self, years: int) -> float:
         """The mean relative change from the baseline over the first years of the new rules."""

@@ -15,12 +15,13 @@ from piscary.analysis.measures import (
 )
 from piscary.analysis.monitoring.designs import FEWEST_SAMPLES, Indicator, Survey
 from piscary.analysis.monitoring.result import Monitoring
-from piscary.analysis.monitoring.series import Study, design_study
+from piscary.analysis.monitoring.series import Study, cycle_of, design_study
 from piscary.analysis.trials import keeping
 from piscary.errors import InputError, Problem
 from piscary.scenario.prose import counted
 from piscary.scenario.readers import Number
 from piscary.simulation import statistics
+from piscary.simulation.long_run import collapsing, settled_span
 from piscary.simulation.plan import Plan, Progress, read_option
 from piscary.simulation.presentable import announce_warnings
 from piscary.simulation.result import Result
@@ -100,10 +101,11 @@ def monitor(
     )
     report = progress or (lambda *_: None)
     plan, unchanged, changed = _simulate(study, replicates, seed, deterministic, report)
-    both = Plan.for_run(keeping(scenario, [alternative]), plan.replicates, seed, not plan.random)
+    both = Plan.for_run(_settled(scenario, alternative), plan.replicates, seed, not plan.random)
     settled = Result(both, _between(report, 60, 80), keep_years=False)
+    dying = collapsing(scenario)
     indicators = [
-        _indicator(each, given_cv, study, unchanged, changed, settled)
+        _indicator(each, given_cv, study, unchanged, changed, settled, each.index in dying)
         for each in named or _usual(study, unchanged)
     ]
     rows: list[dict[str, Any]] = []
@@ -111,7 +113,7 @@ def monitor(
     for done, (indicator, count) in enumerate(work, 1):
         rows += indicator.designs(survey, count)
         _between(report, 80, 100)(done, len(work))
-    warnings = (*scenario.warnings, *changed.warnings, *_doubts(study, plan, survey))
+    warnings = (*_passed_on(scenario, settled, changed), *_doubts(study, plan, survey))
     result = Monitoring(
         scenario,
         alternative,
@@ -142,6 +144,22 @@ def _chosen(scenario: Scenario, alternative: str | None) -> str:
     means = np.array([each.means(run) for each in headlines(measures_in(run), _MOST_BY_DEFAULT)])
     notable = (np.abs(means[:, 1:] - means[:, :1]) > _NOTABLE * np.abs(means[:, :1])).any(axis=0)
     return names[int(notable.argmax())]
+
+
+def _settled(scenario: Scenario, alternative: str) -> Scenario:
+    """The baseline and the alternative, summarised over years that leave out the transition."""
+    both, span = keeping(scenario, [alternative]), settled_span(scenario.inputs)
+    if span == scenario.inputs.summary_span():
+        return both
+    whole_cycles = span + -span % cycle_of(scenario, alternative)
+    return both.with_changes({"summary_years": min(whole_cycles, scenario.inputs.summary_span())})
+
+
+def _passed_on(scenario: Scenario, settled: Result, changed: Result) -> list[str]:
+    """The warnings of the scenario and its run, and any that only the longer run draws."""
+    own = [each for each in settled.warnings if each not in settled.scenario.warnings]
+    longer = [each for each in changed.warnings if each not in changed.scenario.warnings]
+    return [*scenario.warnings, *own, *(w for w in longer if not any(w in each for each in own))]
 
 
 def _between(report: Progress, start: int, end: int) -> Progress:
@@ -190,6 +208,7 @@ def _indicator(
     unchanged: Result,
     changed: Result,
     settled: Result,
+    is_collapsing: bool,
 ) -> Indicator:
     measure.check_in(unchanged, "metric")
     if flaw := _flaw(measure, study, unchanged):
@@ -213,6 +232,7 @@ def _indicator(
         with_change,
         (before[count:], after[count:]),
         float(statistics.change(means[-1], means[0])),
+        is_collapsing,
     )
 
 

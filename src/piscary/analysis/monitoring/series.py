@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from piscary.analysis.measures import Measure
+from piscary.analysis.monitoring import calendar
 from piscary.analysis.trials import keeping
 from piscary.errors import InputError
 from piscary.models.protocol import Array
+from piscary.scenario.paths import Changes
 from piscary.simulation.result import Result
 from piscary.simulation.scenario import BASELINE, Scenario
 
@@ -74,6 +76,7 @@ def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Stu
     inputs = scenario.inputs
     # The years that a summary leaves out are those that the scenario needs to settle.
     start = max(LEAD_IN, len(inputs.year_labels()) - inputs.summary_span()) + before
+    start += -start % cycle_of(scenario, alternative)
     changes = scenario.alternatives[alternative].changes
     dated = {path: value for path, value in changes.items() if path.split(".")[0] == "changes"}
     undated = {path: value for path, value in changes.items() if path not in dated}
@@ -86,12 +89,29 @@ def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Stu
     )
 
 
+def cycle_of(scenario: Scenario, alternative: str) -> int:
+    """The years after which the baseline and an alternative both repeat their calendars."""
+    timelines = (scenario.alternatives[name].timeline for name in (BASELINE, alternative))
+    return calendar.cycle(phase for each in timelines for phase in each.phases)
+
+
 def _postponed(scenario: Scenario, changes: Mapping[str, Any], start: int, after: int) -> Scenario:
-    """A longer run in which the scenario's first year, with ``changes``, follows year ``start``."""
-    data = scenario.to_dict()
-    dated = {"the change monitored": {"from_year": start + 1, **changes}} if changes else {}
+    """A longer run in which the scenario's first year, with ``changes``, follows year ``start``.
+
+    All is done by dated changes, which leave the starting fish and the solved inputs as they are.
+    """
+
+    def moved(*series: Changes) -> dict[str, Any]:
+        return calendar.delayed(scenario.timeline_after(*series).inputs, start)
+
+    dated = {}
+    if lead_in := calendar.delayed(scenario.inputs, start, in_lead_in=True):
+        dated["the lead-in"] = {"from_year": 1, "to_year": start, **lead_in}
+    if monitored := calendar.overlaid(changes, moved(changes)):
+        dated["the change monitored"] = {"from_year": start + 1, **monitored}
     for each in scenario.alternatives[BASELINE].timeline.dated:
         years = {key: year + start for key, year in each.dates if year}
-        dated[f"{each.name} (postponed)"] = years | each.changes
-    data |= {"years": start + after, "summary_years": 1, "changes": dated}
-    return Scenario(data, scenario.source)
+        own = calendar.overlaid(each.changes, moved(changes, each.changes), only_theirs=True)
+        dated[f"{each.name} (postponed)"] = years | own
+    longer = {"years": start + after, "summary_years": 1, "changes": dated}
+    return Scenario(scenario.to_dict() | longer, scenario.source)
