@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from piscary.analysis.calibration import uniqueness
+from piscary.analysis.calibration import uniqueness, variation
 from piscary.analysis.calibration.knobs import Knob, calibrated, read_knobs
 from piscary.analysis.calibration.objective import Objective
 from piscary.analysis.calibration.observed import Observed, read_observed
@@ -88,12 +88,22 @@ def calibrate(
     matches = tuple(map(Match, wanted, before, after))
     new = calibrated(scenario, values)
     warnings += [
+        *new.warnings,
         *run.warnings,
+        *variation.doubts(new, matches, error),
         *_poor_fit(matches, error, facts - len(knobs)),
         *uniqueness.doubts(found, facts, scenario.inputs.units),
         *_side_effects(scenario, new, knobs),
     ]
-    result = Calibration(new, found, matches, error, run, tuple(warnings))
+    result = Calibration(
+        new,
+        found,
+        matches,
+        error,
+        run,
+        tuple(dict.fromkeys(warnings)),
+        variation.in_a_run(new, wanted),
+    )
     announce_warnings(result)
     return result
 

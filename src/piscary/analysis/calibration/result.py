@@ -1,7 +1,8 @@
 """What a calibration found, as tables."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,10 @@ class Match:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Calibration(Presentable):
-    """What ``calibrate`` finds. ``scenario`` has the new values; write it with its ``save``."""
+    """What ``calibrate`` finds. ``scenario`` has the new values; write it with its ``save``.
+
+    ``in_a_run`` holds the mean that ``run`` gives for each single figure, if that is random.
+    """
 
     view = "calibration"
 
@@ -44,6 +48,7 @@ class Calibration(Presentable):
     cv: float
     run: Result
     warnings: tuple[str, ...]
+    in_a_run: Mapping[Target, float] = field(default_factory=dict)
 
     def summary(self) -> pd.DataFrame:
         """Each parameter's estimate and 95% profile interval, in metric units."""
