@@ -87,6 +87,4 @@ def test_a_lasting_loss_is_not_called_a_recovery():
     scenario = pond(summary_years=5).with_alternatives({"high": {"regulation.minimum": 530}})
     table = piscary.run(scenario).summary().set_index(["alternative", "metric"])
     loss = -100 * table.loc[("high", "yield_kg"), "change"]
-    assert f"does not catch up: in the long run it stays about {loss:.0f}% below" in opening(
-        scenario
-    )
+    assert f"does not catch up: over the last 5 years it is {loss:.0f}% below" in opening(scenario)

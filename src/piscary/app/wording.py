@@ -9,10 +9,9 @@ from piscary.app.editing.labels import full_label, without_flags
 from piscary.present.document import Listing
 
 T = TypeVar("T")
-_UNCERTAIN = (
-    "under [uncertain], each as PATH = [low, high]",
-    "under “What is uncertain”, at the foot of Describe the lake",
-)
+_UNCERTAIN = re.compile(r"under \[uncertain\](, each as PATH = \[low, high\])?")
+_IN_THE_FORM = "under “What is uncertain” (at the foot of Describe the lake)"
+_NOT_IN_THE_APP = " Run with no randomness (--deterministic) to get the match."
 
 
 def in_form_words(parts: Sequence[T], paths: Iterable[str]) -> list[T]:
@@ -28,7 +27,8 @@ def in_form_words(parts: Sequence[T], paths: Iterable[str]) -> list[T]:
 
     def reworded(item: Any) -> Any:
         if isinstance(item, str):
-            return re.sub(r"\w+(?:\.\w+)+", label, without_flags(item).replace(*_UNCERTAIN))
+            text = _UNCERTAIN.sub(_IN_THE_FORM, without_flags(item.replace(_NOT_IN_THE_APP, "")))
+            return re.sub(r"\w+(?:\.\w+)+", label, text)
         if isinstance(item, list | tuple):
             return [reworded(each) for each in item]
         if dataclasses.is_dataclass(item) and not isinstance(item, Listing | type):

@@ -1,7 +1,9 @@
 """One population's verdicts across the lakes of a batch, arranged for showing."""
 
+import contextlib
 import functools
 from collections import Counter
+from collections.abc import Set
 
 import numpy as np
 import pandas as pd
@@ -9,18 +11,28 @@ import pandas as pd
 from piscary.analysis.batch import BatchResult
 from piscary.analysis.batch.outcome import SavedMetric
 from piscary.analysis.batch.verdicts import VERDICTS
+from piscary.errors import InputError
 from piscary.present.numbers import signed_percent
+from piscary.simulation.long_run import STOCK_METRICS, collapsing
+from piscary.simulation.statistics import DWARFED
 
 MOST_ALTERNATIVES = 12
 MOST_POPULATIONS = 6
+_SUSPECT_GAIN = 1.0
 
 
 class Effect:
-    """What the alternatives do to one metric. ``rows`` are verdicts."""
+    """What the alternatives do to one metric. ``rows`` are verdicts.
 
-    def __init__(self, metric: SavedMetric, rows: pd.DataFrame) -> None:
-        self.metric, self.rows = metric, rows
+    A relative ``change`` is infinite from next to nothing, and NaN in the ``collapsing`` lakes.
+    """
+
+    def __init__(self, metric: SavedMetric, rows: pd.DataFrame, collapsing: Set[str]) -> None:
         self.is_chance = metric.unit == "chance"
+        if not self.is_chance:
+            change = rows["change"].mask(rows["change"] >= DWARFED, np.inf)
+            rows = rows.assign(change=change.mask(rows["lake"].isin(collapsing)))
+        self.metric, self.rows = metric, rows
         self.by_alternative = {str(k): v for k, v in rows.groupby("alternative", sort=False)}
         label = metric.label
         self.words = label if label[:2].isupper() else label[0].lower() + label[1:]
@@ -30,17 +42,18 @@ class Effect:
         return {verdict: found[verdict] for verdict in VERDICTS}
 
     def ranked(self, alternative: str) -> pd.DataFrame:
-        """An alternative's rows, from the lake that fares worst to the one that fares best."""
-        rows = self.by_alternative[alternative]
+        """An alternative's rows that have a change, from the worst lake to the best."""
+        rows = self.by_alternative[alternative].dropna(subset="change")
         return rows.sort_values("change", ascending=self.metric.better > 0, kind="stable")
 
     def median(self, alternative: str) -> float:
-        return float(np.median(self.by_alternative[alternative]["change"]))
+        changes = self.ranked(alternative)["change"]
+        return float(np.median(changes)) if len(changes) else np.nan
 
     def shown(self, change: float) -> str:
         if self.is_chance:
             return f"{round(100 * change):+} points" if abs(change) >= 0.005 else "0"
-        return "from 0" if np.isinf(change) else signed_percent(change)
+        return "from near 0" if np.isinf(change) else signed_percent(change)
 
 
 class Population:
@@ -61,7 +74,24 @@ class Population:
         rows = dict(list(self.rows.groupby("metric")))
         judged = {name: each for name, each in self.result.metrics.items() if name in rows}
         chosen = [name for name, each in judged.items() if each.headline] or list(judged)[:6]
-        return [Effect(judged[name], rows[name]) for name in chosen]
+        return [Effect(judged[name], rows[name], self.collapsing) for name in chosen]
+
+    @functools.cached_property
+    def collapsing(self) -> set[str]:
+        """The lakes whose baseline is dying out.
+
+        A saved lake has no years, so those that give cause for doubt are simulated once more.
+        """
+        stocks = self.rows[self.rows["metric"].isin(STOCK_METRICS)]
+        doubted = set(stocks["lake"][stocks["change"] > _SUSPECT_GAIN])
+        found = set()
+        for lake, name in self.rows.drop_duplicates("lake")[["lake", "population"]].to_numpy():
+            if lake in doubted or any("dies out" in w for w in self.result.finished[lake].warnings):
+                with contextlib.suppress(InputError, ValueError):  # A saved lake must still open.
+                    scenario = self.result.scenario(lake)
+                    if scenario.inputs.population_names().index(name) in collapsing(scenario):
+                        found.add(lake)
+        return found
 
     def shown_for(self, effect: Effect) -> list[str]:
         return [name for name in self.alternatives if name in effect.by_alternative]

@@ -1,14 +1,16 @@
 """A batch's findings in plain sentences, computed from its verdicts."""
 
+from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
 from piscary.analysis.batch.lakes import some
 from piscary.analysis.batch.verdicts import HARMS, HELPS, UNSURE
 from piscary.present.batch_effects import Effect, Population
 from piscary.scenario.prose import counted, listed
-from piscary.simulation.statistics import NOTABLE
+from piscary.simulation.statistics import NOTABLE, TIE
 
 _MOST_NAMED = 3
 
@@ -17,6 +19,11 @@ def opening(population: Population) -> list[str]:
     """The few things that a commission should hear first."""
     main = population.effects[0]
     sentences = [*_widest(population), *_best_by_lake(main), *_harmless(population), *_mixed(main)]
+    if dying := [lake for lake in population.lakes if lake in population.collapsing]:
+        sentences.append(
+            f"the stock collapses under the baseline in {some(dying)}, so the percentages leave "
+            f"{'that lake' if len(dying) == 1 else 'those lakes'} out."
+        )
     return [
         population.prefix + text if population.prefix else text[0].upper() + text[1:]
         for text in sentences
@@ -31,17 +38,19 @@ def _widest(population: Population) -> Iterator[str]:
     main, *others = population.effects
     counts = {name: main.counts(name) for name in main.by_alternative}
     for verdict, other in ((HELPS, HARMS), (HARMS, HELPS)):
-        name = max(counts, key=lambda each: (counts[each][verdict], -counts[each][other]))
+        name = max(sorted(counts), key=lambda each: (counts[each][verdict], -counts[each][other]))
         count = counts[name]
         if not count[verdict]:
             yield f"no alternative clearly {verdict} {main.words} in any lake."
             continue
         rank = f"; no alternative {verdict} it in more" if len(counts) > 1 else ""
+        median = main.median(name)
+        typical = f", and the median change is {main.shown(median)}" * (not np.isnan(median))
         yield (
             f"“{name}” {verdict} {main.words} in {count[verdict]:,} of "
             f"{counted(sum(count.values()), 'lake')}{rank}. It {other} {main.words} in "
-            f"{f'{count[other]:,}' if count[other] else 'none'}, and the median change is "
-            f"{main.shown(main.median(name))}." + _in_return(others, name, other)
+            f"{f'{count[other]:,}' if count[other] else 'none'}{typical}."
+            + _in_return(others, name, other)
         )
 
 
@@ -51,28 +60,36 @@ def _in_return(effects: list[Effect], name: str, verdict: str) -> str:
     return f" In return, it {verdict} {moved}." if moved else ""
 
 
-def best_options(main: Effect) -> "pd.Series[str]":
-    """By lake, the alternative with the best mean of those that help; otherwise the baseline."""
+def best_options(main: Effect) -> dict[str, tuple[str, ...]]:
+    """By lake, the alternatives that share the best mean of those that help, if any does."""
     helpful = main.rows[main.rows["verdict"] == HELPS]
-    ranked = helpful.sort_values("mean", ascending=main.metric.better < 0, kind="stable")
-    best = ranked.drop_duplicates("lake").set_index("lake")["alternative"]
-    return best.reindex(main.rows["lake"].unique(), fill_value="baseline")
+    scores = helpful["mean"] * main.metric.better
+    top = scores.groupby(helpful["lake"]).transform("max")
+    leaders = helpful[scores >= top - TIE * top.abs()].groupby("lake")["alternative"]
+    best = {lake: tuple(sorted(names)) for lake, names in leaders}
+    return {lake: best.get(lake, ()) for lake in main.rows["lake"].unique()}
 
 
 def _best_by_lake(main: Effect) -> Iterator[str]:
-    counts = best_options(main).value_counts()
+    counts = Counter(best_options(main).values())
     if len(counts) < 2 or len(main.by_alternative) < 2:
         return
+    if everywhere := sorted(set.intersection(*map(set, counts))):
+        yield f"no clear gain in {main.words}, in any lake, beats that of {_quoted(everywhere)}."
+        return
+    ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
     shares = [
-        f"{'none clearly beats the baseline' if name == 'baseline' else f'“{name}” is best'} in "
-        f"{count:,}"
-        for name, count in counts.head(_MOST_NAMED).items()
+        f"{_quoted(list(names))} {'gives' if len(names) == 1 else 'share'} the greatest clear gain "
+        f"in {count:,}"
+        if names
+        else f"none clearly beats the baseline in {count:,}"
+        for names, count in ranked[:_MOST_NAMED]
     ]
-    if rest := int(counts.iloc[_MOST_NAMED:].sum()):
-        shares.append(f"other options are best in {rest:,}")
+    if rest := sum(count for _, count in ranked[_MOST_NAMED:]):
+        shares.append(f"it is otherwise in {rest:,}")
     yield (
-        f"no one rule is best for {main.words} everywhere. Of {counted(counts.sum(), 'lake')}, "
-        f"{listed(shares)}."
+        f"no one rule is clearly best for {main.words} everywhere. Of "
+        f"{counted(counts.total(), 'lake')}, {listed(shares)}."
     )
 
 
@@ -111,6 +128,6 @@ def one_by_one(population: Population) -> list[str]:
         told = "; it ".join(f"{verdict} {what}" for verdict, what in clauses.items() if what)
         sentences.append(
             f"{population.prefix}Of {counted(total, 'lake')}, “{name}” "
-            f"{told or 'makes a clear difference in none'}."
+            f"{told or 'makes no clear difference to a main result in any'}."
         )
     return sentences

@@ -1,21 +1,34 @@
 """One population's results, arranged for comparing the alternatives."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from piscary.models.protocol import Array, Metric
+from piscary.present.numbers import FIXED
 from piscary.scenario.prose import counted
 from piscary.simulation import statistics
+from piscary.simulation.long_run import collapsing
 from piscary.simulation.result import Result
 
 MOST_FEATURED = 9
+MOST_DRAWN_REPLICATES = 2000
+_MOST_YEARLY_VALUES = 25_000_000
+_TRACE = 1e-4
+"""A total below this share of another in its unit, as yield may be of biomass, is a mere trace."""
 
 
 @dataclass(frozen=True)
 class Compared:
-    """One metric. Each array is by alternative, the baseline first."""
+    """One metric. Each array is by alternative, the baseline first.
+
+    ``change`` is relative, and NaN where the baseline is dying out or is next to nothing.
+    ``futures`` counts those in which the metric is defined both here and in the baseline, and is
+    ``FIXED`` where nothing that decides it varies.
+    """
 
     metric: Metric
     values: Array
@@ -25,25 +38,77 @@ class Compared:
     change: Array
     higher: Array
     lower: Array
+    futures: NDArray[np.intp]
 
     def direction(self, index: int) -> int:
         """1 or -1 if an alternative differs notably from the baseline, and otherwise 0."""
         difference = self.mean[index] - self.mean[0]
-        return (
-            int(np.sign(difference))
-            if abs(difference) > statistics.NOTABLE * abs(self.mean[0])
-            else 0
-        )
+        notable = (statistics.NOTABLE + statistics.TIE) * abs(self.mean[0])
+        return int(np.sign(difference)) if abs(difference) > notable else 0
 
     def agreement(self, index: int) -> float:
         """The share of replicates in which the change goes the way that its mean does."""
         return float((self.higher if self.mean[index] > self.mean[0] else self.lower)[index])
 
+    @property
+    def without_percent(self) -> NDArray[np.bool_]:
+        """Where there is a change from the baseline, but no percentage for it."""
+        return np.asarray(np.isnan(self.change) & np.isfinite(self.mean - self.mean[0]))
+
+
+def deciding(metric: str, names: Iterable[str]) -> str:
+    """The metric whose spread shows whether one could vary, as SPR does for its threshold."""
+    watched = (metric.removeprefix("below_"), f"{metric.removeprefix('below_')}_kg")
+    return next((name for name in names if name in watched), metric)
+
+
+class Course:
+    """How a run unfolds, which its populations share and which may take more simulation."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        years = len(result.scenario.inputs.year_labels())
+        self._cells = years * len(result.populations) * len(result.scenario.model.metrics)
+        self._fits = (
+            self._cells * result.replicates * len(result.alternatives) <= _MOST_YEARLY_VALUES
+        )
+        most = result.replicates if self._fits else MOST_DRAWN_REPLICATES
+        self.replicates = min(result.replicates, most)
+
+    @functools.cached_property
+    def collapsing(self) -> frozenset[int]:
+        return collapsing(self._result.scenario)
+
+    @functools.cached_property
+    def means(self) -> dict[str, Array]:
+        """Every alternative's headline means, as (alternative, population, year)."""
+        result, others = self._result, self._result.alternatives[1:]
+        if self._fits:
+            return self._means_of(result)
+        # A few alternatives at a time, since all their years would not fit in memory.
+        step = max(1, _MOST_YEARLY_VALUES // (self._cells * self.replicates) - 1)
+        means: dict[str, Array] = {}
+        for first in range(0, len(others), step):
+            part = result.excerpt(others[first : first + step], self.replicates)
+            for name, own in self._means_of(part).items():
+                whole = np.full((len(result.alternatives), *own.shape[1:]), np.nan)
+                means.setdefault(name, whole)[[0, *range(first + 1, first + len(own))]] = own
+        return means
+
+    @staticmethod
+    def _means_of(result: Result) -> dict[str, Array]:
+        return {
+            name: statistics.mean(values.swapaxes(-1, -2))
+            for name, values in result.yearly_values().items()
+            if result.metrics[name].headline
+        }
+
 
 class Comparison:
-    def __init__(self, result: Result, population: int) -> None:
+    def __init__(self, result: Result, population: int, course: Course) -> None:
         self.result = result
         self.index = population
+        self.course = course
         self.name = result.populations[population]
         self.units = result.scenario.inputs.units
         self.alternatives = result.alternatives
@@ -52,25 +117,60 @@ class Comparison:
         self.metrics = [
             metric
             for metric in result.metrics.values()
-            if not np.isnan(result.values(metric.name)[:, population]).all()
+            if not np.isnan(self._of(metric.name)).all()
         ]
         self._compared: dict[str, Compared] = {}
 
+    def _of(self, name: str) -> Array:
+        return self.result.values(name)[:, self.index]
+
+    @property
+    def collapsing(self) -> bool:
+        """Whether the baseline is dying out."""
+        return self.index in self.course.collapsing
+
     def __getitem__(self, name: str) -> Compared:
         if name not in self._compared:
-            values = self.result.values(name)[:, self.index]
+            metric, values = self.result.metrics[name], self._of(name)
             spread = statistics.spread(values)
             self._compared[name] = Compared(
-                self.result.metrics[name],
+                metric,
                 values,
                 spread["mean"],
                 spread["p05"],
                 spread["p95"],
-                statistics.change(spread["mean"], spread["mean"][0]),
+                self._change(metric, spread["mean"]),
                 statistics.chance_higher(values, values[0]),
                 statistics.chance_higher(-values, -values[0]),
+                self._futures(metric, values),
             )
         return self._compared[name]
+
+    def _change(self, metric: Metric, means: Array) -> Array:
+        change = statistics.change(means, means[0])
+        if len(means) > 1 and (self.collapsing or self._is_trace(metric, means[0])):
+            return np.full(len(means), np.nan)
+        return np.where(change < statistics.DWARFED, change, np.nan)
+
+    def _is_trace(self, metric: Metric, baseline: float) -> bool:
+        totals = (m for m in self.metrics if m.headline and m.unit == metric.unit and not m.ratio)
+        return not metric.ratio and any(
+            0 < abs(baseline) < _TRACE * statistics.mean(self._of(each.name)[0]) for each in totals
+        )
+
+    def _futures(self, metric: Metric, values: Array) -> NDArray[np.intp]:
+        result = self.result
+        if not result.random:
+            return np.full(len(values), FIXED)
+        is_chance = metric.unit == "chance"
+        counts = np.asarray((~np.isnan(values if is_chance else values - values[0])).sum(axis=-1))
+        name = deciding(metric.name, result.metrics)
+        # One value in every future proves nothing of a yearly result: a quota is met until it is
+        # not, and a stock can be lost in all the futures that happened to be drawn.
+        if result.metrics[name].over_years != "timeless" or result.replicates < 2:
+            return counts
+        varies = statistics.varies(self._of(name)) | bool(result.scenario.uncertain)
+        return np.where(varies if is_chance else varies | varies[0], counts, FIXED)
 
     @functools.cached_property
     def headlines(self) -> list[Compared]:
@@ -84,7 +184,8 @@ class Comparison:
 
 
 def comparisons(result: Result) -> list[Comparison]:
-    every = (Comparison(result, index) for index in range(len(result.populations)))
+    course = Course(result)
+    every = (Comparison(result, index, course) for index in range(len(result.populations)))
     return [each for each in every if each.metrics]
 
 

@@ -1,62 +1,59 @@
-"""A run's findings in plain sentences, computed from its results."""
+"""A run's findings in plain sentences. ``claims`` works out what is true; this only words it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from piscary.models.protocol import Array
+from piscary.present import claims
 from piscary.present.comparison import Compared, Comparison
-from piscary.present.numbers import amount, chance, in_sentence
+from piscary.present.numbers import FIXED, amount, chance, in_sentence, whole_percent
 from piscary.scenario.prose import counted, listed
 from piscary.simulation import statistics
-from piscary.simulation.result import Result
+from piscary.simulation.long_run import settled_span
 
-_DIP = 0.03
-"""How far, relatively, the first years must fall below the later ones to be called a dip."""
-_RECOVERED = 0.01
-
-
-def _quoted(name: str) -> str:
-    return "the baseline" if name == "baseline" else f"“{name}”"
+_MOST_NAMED = 4
+_VERBS = {1: "raise", -1: "lower"}
 
 
 def _capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _some(names: list[str]) -> str:
-    shown = [_quoted(name) for name in names[:4]]
-    return listed(shown + [f"{len(names) - 4:,} more"] * (len(names) > 4))
+def _named(comparison: Comparison, places: Sequence[int]) -> str:
+    shown = places if len(places) <= _MOST_NAMED + 1 else places[:_MOST_NAMED]
+    names = [f"“{comparison.alternatives[i]}”" if i else "the baseline" for i in shown]
+    return listed(names + [f"{len(places) - len(shown):,} more"] * (len(shown) < len(places)))
+
+
+def _verb(verb: str, subjects: Sequence[int]) -> str:
+    return verb + "s" * (len(subjects) == 1)
 
 
 def _by(each: Compared, index: int, units: str) -> str:
-    if np.isnan(change := each.change[index]) or change > 9:
+    if np.isnan(change := each.change[index]):
         return f"to {amount(each.mean[index], each.metric.unit, units)}"
-    return f"by {100 * abs(change):.0f}%"
-
-
-def _changes(
-    comparison: Comparison, index: int, direction: int, but: Compared | None = None
-) -> str:
-    moved = [e for e in comparison.amounts if e.direction(index) == direction and e is not but]
-    return listed(
-        f"{in_sentence(each.metric)} {_by(each, index, comparison.units)}" for each in moved
-    )
+    return f"by {whole_percent(abs(change))}"
 
 
 def _effects(comparison: Comparison, index: int, but: Compared | None = None) -> str:
-    ways = {"raises": 1, "lowers": -1}
-    clauses = {verb: _changes(comparison, index, way, but) for verb, way in ways.items()}
-    return "; it ".join(f"{verb} {what}" for verb, what in clauses.items() if what)
+    clauses = {
+        verb: listed(
+            f"{in_sentence(each.metric)} {_by(each, index, comparison.units)}"
+            for each in comparison.amounts
+            if each.direction(index) == way and each is not but
+        )
+        for way, verb in _VERBS.items()
+    }
+    return "; it ".join(f"{verb}s {what}" for verb, what in clauses.items() if what)
 
 
-def opening(comparison: Comparison, yearly: Result) -> list[str]:
-    """The few things that a commission should hear first. ``yearly`` holds the years."""
+def opening(comparison: Comparison) -> list[str]:
+    """The few things that a commission should hear first."""
     sentences = list(_today(comparison))
     if len(comparison.alternatives) > 1 and comparison.amounts:
-        sentences += [*_main_effects(comparison), *_largest_dip(comparison, yearly)]
+        sentences += [*_main_effects(comparison), *_deepest_falls(comparison)]
         sentences += _ranking(comparison)
-    sentences += _risks(comparison)
+    sentences += [_risk(comparison, each) for each in claims.risks(comparison)]
     return [
         comparison.prefix + sentence if comparison.prefix else _capital(sentence)
         for sentence in sentences
@@ -84,176 +81,171 @@ def _today(comparison: Comparison) -> Iterator[str]:
             f"{low} and {high}."
         )
     yield sentence
+    if comparison.collapsing:
+        yield (
+            "the stock collapses under the baseline, so no change is given as a percentage of it. "
+            "If the real stock is holding its own, check recruitment and mortality first."
+        )
 
 
-def _how_sure(comparison: Comparison, each: Compared, index: int) -> str:
-    if not comparison.result.random:
+def _share_of_futures(each: Compared, index: int) -> str:
+    futures = each.futures[index]
+    return chance(each.agreement(index), futures) + " of futures" * bool(futures != FIXED)
+
+
+def _how_sure(comparison: Comparison, each: Compared, places: Sequence[int]) -> str:
+    shares = {_share_of_futures(each, index) for index in places}
+    if not comparison.result.random or len(shares) > 1 or np.isnan(each.agreement(places[0])):
         return ""
-    share = each.agreement(index)
-    way = "higher" if each.mean[index] > each.mean[0] else "lower"
-    count = "every simulated future" if share == 1 else f"{chance(share)} of simulated futures"
-    return f" ({way} in {'only ' * (share < 0.75)}{count})"
+    agree = " agree" * bool(each.futures[places[0]] != FIXED)
+    return f" ({'only ' * (each.agreement(places[0]) < 0.75)}{shares.pop()}{agree})"
 
 
 def _main_effects(comparison: Comparison) -> Iterator[str]:
-    names, main = comparison.alternatives, comparison.amounts[0]
-    others = range(1, len(names))
+    main, count = comparison.amounts[0], len(comparison.alternatives) - 1
     label = in_sentence(main.metric)
-    rises = sorted((i for i in others if main.direction(i) > 0), key=lambda i: -main.mean[i])
-    falls = sorted((i for i in others if main.direction(i) < 0), key=lambda i: main.mean[i])
-    for verb, ranked in (("raises", rises), ("lowers", falls)):
-        if not ranked:
+    rises, falls = claims.moves(main, 1), claims.moves(main, -1)
+    for verb, moved in zip(_VERBS.values(), (rises, falls), strict=True):
+        if not (top := moved.furthest):
             continue
-        index = ranked[0]
-        sentence = f"{_quoted(names[index])} {verb} {label}{' the most,' * (len(ranked) > 1)} "
-        sentence += f"{_by(main, index, comparison.units)}{_how_sure(comparison, main, index)}."
-        rest = _effects(comparison, index, but=main)
-        lead = "" if rises or len(names) == 2 else f"no alternative raises {label}. "
-        yield lead + sentence + (f" It {rest}." if rest else "")
-    still = [names[i] for i in others if not any(each.direction(i) for each in comparison.amounts)]
-    if not rises and not falls and len(still) < len(others):
-        yield f"no alternative changes {label} by as much as 1%."
+        most = " the most," * (len(moved.notable) > len(top))
+        sentence = (
+            f"{_named(comparison, top)} {'each ' * (len(top) > 1)}{_verb(verb, top)} {label}{most} "
+            f"{_by(main, top[0], comparison.units)}{_how_sure(comparison, main, top)}."
+        )
+        if not rises.notable and count > 1:
+            by = " by more than 1%" * rises.slightly
+            sentence = f"no alternative raises {label}{by}. {sentence}"
+        rest = _effects(comparison, top[0], but=main) if len(top) == 1 else ""
+        yield sentence + f" It {rest}." * bool(rest)
+    still = claims.unmoved(comparison)
+    comparable = not np.isnan(main.mean).any()
+    if comparable and not rises.notable and not falls.notable and len(still) < count:
+        yield f"no alternative changes {label} by more than 1%."
     if still:
         yield (
-            f"{_some(still)} change{'s' * (len(still) == 1)} none of the main results by as much "
-            f"as 1%."
+            f"{_named(comparison, still)} {_verb('change', still)} none of the main results by "
+            "more than 1%."
         )
 
 
-def _relative_years(comparison: Comparison, yearly: Result, name: str) -> Array | None:
-    series = yearly.yearly_values().get(comparison.amounts[0].metric.name)
-    if series is None or series.shape[-1] < 4 or name not in yearly.alternatives:
-        return None
-    means = statistics.mean(
-        series[[0, yearly.alternatives.index(name)], comparison.index].swapaxes(1, 2)
+def _fall(comparison: Comparison, fall: claims.Fall) -> str:
+    """How deep a fall goes, and what follows."""
+    inputs = comparison.result.scenario.inputs
+    years, span = inputs.year_labels(), settled_span(inputs)
+    words = (
+        f"{in_sentence(comparison.amounts[0].metric)} {'dips' if fall.eases else 'falls'} to "
+        f"{whole_percent(fall.depth)} below the baseline in year {years[fall.trough]}."
     )
-    return np.nan_to_num(statistics.change(means[1], means[0]))
-
-
-def _dip(comparison: Comparison, yearly: Result, name: str) -> tuple[float, str] | None:
-    """The depth of an alternative's dip in the main metric, and a sentence about it."""
-    relative = _relative_years(comparison, yearly, name)
-    if relative is None:
-        return None
-    years = list(yearly.scenario.inputs.year_labels())
-    span = yearly.scenario.inputs.summary_span()
-    later = relative[-(span if 2 * span <= len(years) else max(2, len(years) // 4)) :].mean()
-    trough = int(relative.argmin())
-    depth = -relative[trough]
-    if depth < 2 * _DIP or -depth > later - _DIP:
-        return None
-    level = min(later, 0) - _RECOVERED
-    back = trough + int((relative[trough:] >= level).argmax())
-    began = trough - int(np.append(relative[:trough][::-1] >= level, True).argmax())
-    if began > int((np.abs(relative) > _RECOVERED).argmax()) + 1:
-        return None  # A later swing in year-class strength, not the cost of the change.
-    lasts = (
-        f"The dip lasts {counted(back - began, 'year')}: in year {years[back]} it regains the "
-        f"baseline's level."
-    )
-    if later <= -_RECOVERED:
-        lasts = (
-            f"After {counted(back - began, 'year')} the worst is over, but it does not catch up: "
-            f"in the long run it stays about {-100 * later:.0f}% below."
+    if fall.back is not None:
+        level = "regains" if fall.relative[fall.back] >= -statistics.TIE else "is within 1% of"
+        return (
+            f"{words} The dip lasts {counted(fall.back - fall.began, 'year')}: in year "
+            f"{years[fall.back]} it {level} the baseline's level"
+            f"{', but later falls below it again' * fall.recurs}."
         )
-    label = in_sentence(comparison.amounts[0].metric)
+    if fall.later > -statistics.NOTABLE:
+        return f"{words} It has not caught up by year {years[-1]}."
     return (
-        depth,
-        f"{label} dips to {100 * depth:.0f}% below the baseline in year {years[trough]}. {lasts}",
+        f"{words} It does not catch up: over the last {counted(span, 'year')} it is "
+        f"{whole_percent(-fall.later)} below."
     )
 
 
-def _largest_dip(comparison: Comparison, yearly: Result) -> Iterator[str]:
-    dips = {
-        name: dip for name in yearly.alternatives[1:] if (dip := _dip(comparison, yearly, name))
-    }
-    if dips:
-        name = max(dips, key=lambda each: dips[each][0])
-        deepest = ", which has the deepest dip" * (len(dips) > 1)
-        inputs = yearly.scenario.inputs
-        counts = " The averages in this report include the dip." * (
-            inputs.summary_span() == len(inputs.year_labels())
-        )
-        yield f"under {_quoted(name)}{deepest}, {dips[name][1]}{counts}"
+def _deepest_of(comparison: Comparison, among: dict[int, claims.Fall], rank: str) -> str:
+    top = claims.deepest(among)
+    rank = f", {rank}" * (len(among) > len(top))
+    accounts = {_fall(comparison, among[index]) for index in top}
+    if len(accounts) == 1:
+        return f"under {_named(comparison, top)}{rank}, {accounts.pop()}"
+    return (
+        f"under {_named(comparison, top)}{rank}, {in_sentence(comparison.amounts[0].metric)} "
+        f"falls to {whole_percent(among[top[0]].depth)} below the baseline in its worst year."
+    )
+
+
+def _deepest_falls(comparison: Comparison) -> Iterator[str]:
+    """If any alternative dips: the deepest fall of all, and the deepest that is made up."""
+    result, falls = comparison.result, claims.falls(comparison)
+    if not any(each.eases for each in falls.values()):
+        return
+    sentences = [_deepest_of(comparison, falls, "where the fall is deepest")]
+    made_up = {index: each for index, each in falls.items() if each.back is not None}
+    if made_up and not made_up.keys() & set(claims.deepest(falls)):
+        rank = "where the dip is deepest among those that catch up"
+        sentences.append(_deepest_of(comparison, made_up, rank))
+    inputs, used = result.scenario.inputs, comparison.course.replicates
+    if inputs.summary_span() == len(inputs.year_labels()):
+        sentences[-1] += " The averages in this report include those years."
+    if used < result.replicates:
+        sentences[-1] += f" Single years are from the first {used:,} replicates."
+    yield from sentences
 
 
 def _ranking(comparison: Comparison) -> Iterator[str]:
-    result, main = comparison.result, comparison.amounts[0]
-    if not (result.random and result.scenario.uncertain) or np.isnan(main.values).any():
+    if not (ranking := claims.ranking(comparison)):
         return
-    order = np.argsort(-main.mean, kind="stable")
-    ranked = main.values[order]
-    slack = statistics.TIE * np.abs(ranked[0])
-    stays_first = float((ranked[0] >= ranked.max(axis=0) - slack).mean())
-    whole_order = float((np.diff(ranked, axis=0) <= slack).all(axis=0).mean())
     verdict = (
         "survives"
-        if whole_order >= statistics.SURE
+        if ranking.whole_order >= statistics.SURE
         else "survives only at the top"
-        if stays_first >= statistics.SURE
+        if ranking.stays_first >= statistics.SURE
         else "does not survive"
     )
-    sentence = (
-        f"the ranking by {in_sentence(main.metric)} {verdict} when the uncertain inputs are "
-        f"allowed for: "
-        f"{_quoted(comparison.alternatives[order[0]])} comes first in {chance(stays_first)} of "
-        f"simulated futures, and the whole order holds in {chance(whole_order)}."
+    first, whole = (
+        chance(share, comparison.result.replicates)
+        for share in (ranking.stays_first, ranking.whole_order)
     )
-    if stays_first < statistics.SURE and (
-        culprit := _most_telling(result, ranked[0] - ranked[1:].max(axis=0))
-    ):
-        sentence += f" Its lead depends most on {culprit}."
+    who = "one of " * (len(ranking.first) > 1) + _named(comparison, ranking.first)
+    sentence = (
+        f"the ranking by {in_sentence(comparison.amounts[0].metric)} {verdict} when the uncertain "
+        f"inputs are allowed for: the chance that {who} comes first is {first}, and that the "
+        f"whole order holds, {whole}."
+    )
+    if ranking.stays_first < statistics.SURE and ranking.depends_on:
+        sentence += f" The lead depends most on {ranking.depends_on}."
     yield sentence
 
 
-def _most_telling(result: Result, lead: Array) -> str | None:
-    drawn = result.drawn_inputs().rank()
-    drawn = drawn.loc[:, drawn.nunique() > 1]
-    if drawn.empty or np.ptp(lead) == 0:
-        return None
-    strength = np.abs(np.corrcoef(lead.argsort().argsort(), drawn.to_numpy().T)[0, 1:])
-    # Three standard errors, so that chance alone seldom names an input.
-    return (
-        str(drawn.columns[strength.argmax()]) if strength.max() > 3 / np.sqrt(len(lead)) else None
-    )
+def _risk(comparison: Comparison, risk: claims.Risk) -> str:
+    each, count = risk.chances, len(comparison.alternatives)
+    event = risk.event + " (or the option's own threshold)" * risk.own_thresholds
+    defined = np.flatnonzero(~np.isnan(each.mean))
+
+    def under(places: Sequence[int]) -> str:
+        every = len(places) == count > 1
+        return f"under {'every option' if every else _named(comparison, places) or 'no option'}"
+
+    if (each.futures[defined] == FIXED).all():
+        return f"as the inputs stand, {event} {under(np.flatnonzero(each.mean == 1).tolist())}."
+
+    def share(places: Sequence[int]) -> str:
+        counts = each.futures[list(places)]
+        return chance(each.mean[places[0]], min(counts[counts != FIXED], default=FIXED))
+
+    if risk.lowest == risk.highest:
+        return f"{under(risk.lowest)}, the chance that {event} is {share(risk.lowest)}."
+    ends = {"lowest": risk.lowest, "highest": risk.highest}
+    cases = [f"{end} for {_named(comparison, at)} ({share(at)})" for end, at in ends.items()]
+    usual = "" if 0 in risk.lowest + risk.highest else f" For the baseline it is {share([0])}."
+    return f"the chance that {event} is {', and '.join(cases)}.{usual}"
 
 
-def _risks(comparison: Comparison) -> Iterator[str]:
-    names = comparison.alternatives
-    for (population, metric), event in comparison.result.risks().items():
-        if population != comparison.name or metric not in comparison.result.metrics:
-            continue
-        risk = comparison[metric].mean
-        if np.isnan(risk).all():
-            continue
-        if np.isin(risk, (0, 1)).all():
-            affected = [name for name, each in zip(names, risk, strict=True) if each]
-            under = (
-                "every option" if risk.all() and len(names) > 1 else _some(affected) or "no option"
-            )
-            yield f"{event} under {under}."
-            continue
-        ends = dict.fromkeys([0, int(np.nanargmin(risk)), int(np.nanargmax(risk))])
-        cases = listed(f"{chance(risk[index])} under {_quoted(names[index])}" for index in ends)
-        yield f"the chance that {event} is {cases}."
-
-
-def one_by_one(comparison: Comparison, yearly: Result) -> Iterator[str]:
-    """A short account of each featured alternative that changes something."""
-    for name in yearly.alternatives[1:] if comparison.amounts else ():
-        index = comparison.alternatives.index(name)
+def one_by_one(comparison: Comparison, places: Iterable[int]) -> Iterator[str]:
+    """A short account of each of some alternatives, if it changes something."""
+    if len(comparison.alternatives) < 2 or not comparison.amounts:
+        return
+    falls = claims.falls(comparison)
+    for index in places:
         if not (effects := _effects(comparison, index)):
             continue
-        sentences = [f"{comparison.prefix}{_quoted(name)} {effects}."]
+        sentences = [f"{comparison.prefix}{_named(comparison, [index])} {effects}."]
         if comparison.result.random:
             moved = [each for each in comparison.amounts if each.direction(index)]
-            doubtful = [each for each in moved if each.agreement(index) < statistics.SURE]
-            shares = (
-                f"{in_sentence(e.metric)} ({chance(e.agreement(index))} of futures)"
-                for e in doubtful
-            )
-            sure = "Each change holds in at least nine futures out of ten."
+            doubtful = [each for each in moved if not each.agreement(index) >= statistics.SURE]
+            shares = (f"{in_sentence(e.metric)} ({_share_of_futures(e, index)})" for e in doubtful)
+            sure = "Each change holds in at least nine simulated futures out of ten."
             sentences.append(f"Less sure is the change in {listed(shares)}." if doubtful else sure)
-        if dip := _dip(comparison, yearly, name):
-            sentences.append(_capital(dip[1]))
+        if index in falls and falls[index].eases:
+            sentences.append(_capital(_fall(comparison, falls[index])))
         yield " ".join(sentences)

@@ -7,8 +7,11 @@ from typing import Any
 from piscary.models.protocol import Metric
 from piscary.scenario.declarations import Setting
 from piscary.scenario.quantities import shown_unit
+from piscary.simulation.statistics import DWARFED
 
 MISSING = "-"
+FIXED = 0
+"""The count of futures behind a chance when nothing that decides it could vary."""
 
 
 def rounded(value: float, scale: float | None = None) -> str:
@@ -23,22 +26,45 @@ def rounded(value: float, scale: float | None = None) -> str:
     return text.removeprefix("-") if not text.strip("-0.") else text
 
 
-def chance(share: float) -> str:
-    """A percent that is 0 or 100 only when the share is exactly that."""
+def chance(share: float, futures: int | None = None, brief: bool = False) -> str:
+    """A chance, which is never 0% or 100%. Every chance that people read is worded here.
+
+    ``futures`` is how many were simulated to find it, or ``FIXED`` if nothing could vary. What
+    none of n futures did, the next does with a chance of at most 1 in n + 1, so 20 futures give
+    "under 5%" at the least. ``brief`` is for a narrow column.
+    """
     if math.isnan(share):
         return MISSING
-    if 0 < share < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < share < 1 else f"{100 * share:.0f}%"
+    if futures == FIXED and share in (0, 1):
+        return ("always" if share else "never") + ", as the inputs stand" * (not brief)
+    least = math.ceil(100 / (futures + 1)) if futures else 1
+    if share < least / 100:
+        return f"{'<' if brief else 'under '}{least}%"
+    if share > (100 - least) / 100:
+        return f"{'>' if brief else 'over '}{100 - least}%"
+    return f"{100 * share:.0f}%"
+
+
+def fixed_note(cells: Iterable[str]) -> str:
+    """What a table must explain if any of these chances could not vary."""
+    note = "Always and never are as the inputs stand: nothing that decides them varied in this run."
+    return note * any(cell in ("always", "never") for cell in cells)
 
 
 def signed_percent(change: float) -> str:
     if not math.isfinite(change):
         return MISSING
-    if change >= 9:
+    if change >= DWARFED:
         return f"x{rounded(change + 1)}"
+    if -1 < change <= -0.995:  # Only the loss of everything is 100%.
+        return f"{max(100 * change, -99.9):.1f}%"
     decimals = 1 if abs(change) < 0.0995 else 0
     return "0%" if abs(change) < 0.0005 else f"{100 * change:+,.{decimals}f}%"
+
+
+def whole_percent(size: float) -> str:
+    """The size of a change, for a sentence. It is 100% only if it is that."""
+    return "over 99%" if 0.995 <= size < 1 else f"{100 * size:.0f}%"
 
 
 def unit_label(unit: str, system: str) -> str:
@@ -46,11 +72,15 @@ def unit_label(unit: str, system: str) -> str:
 
 
 def column(
-    values: Iterable[float], unit: str, system: str, scale: float | None = None
+    values: Iterable[float],
+    unit: str,
+    system: str,
+    scale: float | None = None,
+    futures: int | None = None,
 ) -> list[str]:
-    """Values in a base unit, converted and rounded alike."""
+    """Values in a base unit, converted and rounded alike. ``futures`` is as for ``chance``."""
     if unit == "chance":
-        return [chance(value) for value in values]
+        return [chance(value, futures, brief=True) for value in values]
     values = list(values)
     if scale is None:
         scale = max((abs(value) for value in values if math.isfinite(value)), default=0)
@@ -58,8 +88,10 @@ def column(
     return [rounded(value * factor, scale * factor) for value in values]
 
 
-def amount(value: float, unit: str, system: str) -> str:
+def amount(value: float, unit: str, system: str, futures: int | None = None) -> str:
     """One value with its unit, for a sentence."""
+    if unit == "chance":
+        return chance(value, futures)
     return f"{column([value], unit, system)[0]} {unit_label(unit, system)}".strip()
 
 

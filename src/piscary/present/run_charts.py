@@ -7,7 +7,7 @@ import numpy as np
 
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
 from piscary.models.protocol import Metric
-from piscary.present.comparison import MOST_FEATURED, Comparison
+from piscary.present.comparison import MOST_FEATURED, Compared, Comparison
 from piscary.present.numbers import in_sentence
 from piscary.simulation import statistics
 from piscary.simulation.collect import ratio
@@ -21,23 +21,25 @@ def metric_axis(metric: Metric, from_zero: bool = True) -> Axis:
     return Axis(metric.label, metric.unit, from_zero=from_zero)
 
 
+def _change_panel(comparison: Comparison, each: Compared) -> Panel:
+    """Percent changes or, if any alternative has none, every one's difference."""
+    rows, paired = comparison.alternatives[1:], each.values[1:] - each.values[0]
+    # A single future in which the baseline fails would stretch the line without limit.
+    spread = statistics.spread(100 * ratio(paired, np.abs(each.values[0])))
+    axis, sizes = Axis("Change", "%"), 100 * each.change[1:]
+    if each.without_percent[1:].any() or (spread["p95"] >= 100 * statistics.DWARFED).any():
+        spread = statistics.spread(paired)
+        axis, sizes = Axis("Difference", each.metric.unit), each.mean[1:] - each.mean[0]
+    band = (spread["p05"], spread["p95"]) if comparison.result.random else None
+    bars = Series("", sizes, np.arange(len(rows)), "bars", band)
+    return Panel(each.metric.label, axis, Axis(""), [bars], [Mark("", 0)], rows=rows)
+
+
 def changes(comparison: Comparison) -> Iterator[Chart]:
-    rows = comparison.alternatives[1:]
-    shown = [each for each in comparison.amounts if np.isfinite(each.change[1:]).any()][:6]
-    if not shown or not 1 <= len(rows) <= _MOST_ROWS:
+    shown = [e for e in comparison.amounts if np.isfinite(e.mean[1:] - e.mean[0]).any()][:6]
+    if not shown or len(comparison.alternatives) - 1 > _MOST_ROWS:
         return
-    panels = []
-    for each in shown:
-        paired = statistics.spread(
-            100 * ratio(each.values[1:] - each.values[0], np.abs(each.values[0]))
-        )
-        band = (paired["p05"], paired["p95"]) if comparison.result.random else None
-        bars = Series("", 100 * each.change[1:], np.arange(len(rows)), "bars", band)
-        panels.append(
-            Panel(
-                each.metric.label, Axis("Change", "%"), Axis(""), [bars], [Mark("", 0)], rows=rows
-            )
-        )
+    panels = [_change_panel(comparison, each) for each in shown]
     caption = "Bars show each alternative's change from the baseline."
     if comparison.result.random:
         caption += " Black lines span nine simulated futures out of ten."
@@ -86,6 +88,9 @@ def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
     if yearly.random:
         whose = "Bands hold" if banded > 1 else "The band, for the baseline, holds"
         caption = f"Lines are means. {whose} nine simulated futures out of ten."
+    some = f" {count} of the {len(comparison.alternatives):,} options are drawn."
+    some *= count < len(comparison.alternatives)
+    caption += some
     yield Chart(f"years{comparison.suffix}", f"{comparison.prefix}Year by year", caption, panels)
     if banded < count and yearly.random:
         main = metrics[0]
@@ -93,9 +98,9 @@ def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
         reference = Series(baseline.label, baseline.x, baseline.y, "dashed")
         yield Chart(
             f"years-{main.name}{comparison.suffix}",
-            f"{comparison.prefix}Good years and bad: {in_sentence(main)} under each alternative",
+            f"{comparison.prefix}Good years and bad: {in_sentence(main)}, option by option",
             "Each band holds nine simulated futures out of ten. The dashed line is the "
-            "baseline's mean.",
+            f"baseline's mean.{some}",
             [
                 Panel(each.label, Axis("Year"), metric_axis(main), [reference, each])
                 for each in others

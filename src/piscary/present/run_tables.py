@@ -17,6 +17,10 @@ _RANGES_SHOWN = 3
 
 
 def _means(each: Compared, units: str) -> list[str]:
+    if each.metric.unit == "chance":
+        return [
+            numbers.chance(*pair, brief=True) for pair in zip(each.mean, each.futures, strict=True)
+        ]
     return numbers.column(each.mean, each.metric.unit, units)
 
 
@@ -39,17 +43,42 @@ def _spans(each: Compared, units: str) -> list[str]:
     return [span or value for span, value in zip(_ranges(each, units), alone, strict=True)]
 
 
-def _changes(each: Compared) -> list[str]:
+def _changes(each: Compared, units: str, with_unit: bool = False) -> list[str]:
+    """Percentages or, where there is none, the difference from the baseline."""
     if each.metric.unit == "chance":
         return [""] * len(each.mean)
-    return [numbers.signed_percent(change) for change in each.change]
+    cells = [numbers.signed_percent(change) for change in each.change]
+    unit, scale = each.metric.unit, float(np.nanmax(np.abs(each.mean)))
+    label = f" {numbers.unit_label(unit, units)}".rstrip() * with_unit
+    for index in np.flatnonzero(each.without_percent):
+        (text,) = numbers.column([each.mean[index] - each.mean[0]], unit, units, scale)
+        cells[index] = "+" * (float(text.replace(",", "")) > 0) + text + label
+    return cells
+
+
+def _why_no_percent(comparison: Comparison, rows: Sequence[int]) -> str:
+    if not any(each.without_percent[list(rows)].any() for each in comparison.amounts):
+        return ""
+    if comparison.collapsing:
+        return "The stock collapses under the baseline, so changes are amounts, not percentages."
+    return "A change with no % is an amount, since the baseline has next to nothing to compare."
 
 
 def _chances(each: Compared) -> list[str]:
     if each.metric.unit == "chance":
         return [""] * len(each.mean)
-    pairs = zip(each.higher, each.lower, strict=True)
-    return ["same" if higher == lower == 0 else numbers.chance(higher) for higher, lower in pairs]
+    return [
+        "same" if higher == lower == 0 else numbers.chance(higher, futures, brief=True)
+        for higher, lower, futures in zip(each.higher, each.lower, each.futures, strict=True)
+    ]
+
+
+def _fixed_note(columns: Sequence[Column]) -> str:
+    return numbers.fixed_note(cell for each in columns for cell in (*each.cells, *each.details))
+
+
+def _joined(*notes: str) -> str:
+    return " ".join(filter(None, notes))
 
 
 def _column(metric: Metric, cells: Sequence[str], units: str, **more: Sequence[str]) -> Column:
@@ -82,21 +111,24 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     heading, names = _row_labels(comparison.result)
     columns = [Column(heading, [*names, *names[1:] * len(sections)])]
     for each in comparison.amounts:
-        later = [_changes(each)[1:], _chances(each)[1:]][: len(sections)] if sections else []
+        later = [_changes(each, units)[1:], _chances(each)[1:]] if sections else []
+        later = later[: len(sections)]
         cells = [*_means(each, units), *(cell for block in later for cell in block)]
         columns.append(_column(each.metric, cells, units))
-    yield Table(columns, title, sections=sections)
+    note = _why_no_percent(comparison, range(1, len(names)) if detailed else ())
     risks = [each for each in comparison.headlines if each.metric.unit == "chance"]
     extra = [_column(each.metric, _means(each, units), units) for each in risks]
     if detailed and random:
         ranged = [each for each in comparison.amounts if any(_ranges(each, units))]
         ranged = ranged[: max(1, _RANGES_SHOWN - len(risks))]
         extra = [_column(each.metric, _spans(each, units), units) for each in ranged] + extra
+    fixed = _fixed_note([*columns[1:], *extra])
+    yield Table(columns, title, _joined(note, fixed * (not extra)), sections)
     if extra:
         parts = ["range of 9 replicates in 10"] * (len(extra) > len(risks)) + ["risks"] * bool(
             risks
         )
-        yield Table([Column(heading, names), *extra], ", and ".join(parts).capitalize())
+        yield Table([Column(heading, names), *extra], ", and ".join(parts).capitalize(), fixed)
 
 
 def every_metric(
@@ -116,7 +148,12 @@ def every_metric(
         columns.append(
             Column("9 replicates in 10", [_ranges(each, units, " to ")[0] for each in compared])
         )
-    return Table(columns, title)
+    return Table(columns, title, _fixed_note(columns[2:]))
+
+
+def _agreement(each: Compared, index: int) -> str:
+    words = numbers.chance(each.agreement(index), each.futures[index], brief=True)
+    return f"{words} chance" if words.endswith("%") else words
 
 
 def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Table]:
@@ -135,7 +172,8 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
     ]
     abbreviated = [each.metric for each in comparison.headlines if each.metric.label.isupper()]
     terms = [f"{metric.label}: {metric.meaning}" for metric in abbreviated]
-    note = " ".join(["Small figures span nine simulated futures out of ten."] * random + terms)
+    spans = "Small figures span nine simulated futures out of ten." * random
+    note = _joined(spans, _fixed_note(columns), *terms)
     yield Table([Column("", names), *columns], f"{comparison.prefix}What each option gives", note)
     if len(rows) == 1:
         return
@@ -144,18 +182,15 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
         tones = [
             ("", "gain", "loss")[each.direction(index) * each.metric.better] for index in rows[1:]
         ]
-        sure = [
-            f"in {numbers.chance(each.agreement(i))}" if random and each.direction(i) else ""
-            for i in rows[1:]
-        ]
-        columns.append(
-            Column(each.metric.label, pick(_changes(each), 1), details=sure, tones=tones)
-        )
-    note = "Blue is a gain and orange a loss."
-    if random:
-        note += (
-            " Small figures give the share of simulated futures in which the change goes that way."
-        )
+        sure = [_agreement(each, i) if random and each.direction(i) else "" for i in rows[1:]]
+        cells = pick(_changes(each, units, with_unit=True), 1)
+        columns.append(Column(each.metric.label, cells, details=sure, tones=tones))
+    note = _joined(
+        "Blue is a gain and orange a loss.",
+        "Small figures give the chance that the change goes that way." * random,
+        _fixed_note(columns),
+        _why_no_percent(comparison, rows[1:]),
+    )
     yield Table(
         [Column("", names[1:]), *columns], f"{comparison.prefix}Change from the baseline", note
     )
@@ -170,6 +205,7 @@ def _blocks(result: Result, table: pd.DataFrame, key: str) -> Iterator[tuple[str
 def years(result: Result) -> Iterator[Table]:
     """A table for each alternative, with the range of the first metric."""
     units = result.scenario.inputs.units
+    futures = result.replicates if result.random else numbers.FIXED
     for title, wide in _blocks(result, result.years(), "year"):
         metrics = [
             each
@@ -178,11 +214,8 @@ def years(result: Result) -> Iterator[Table]:
         ]
         columns = [Column("Year", [str(year) for year in wide.index])]
         for metric in metrics:
-            columns.append(
-                _column(
-                    metric, numbers.column(wide["mean", metric.name], metric.unit, units), units
-                )
-            )
+            cells = numbers.column(wide["mean", metric.name], metric.unit, units, futures=futures)
+            columns.append(_column(metric, cells, units))
             if result.random and metric is metrics[0]:
                 ends = (
                     numbers.column(wide[end, metric.name], metric.unit, units)
@@ -191,7 +224,7 @@ def years(result: Result) -> Iterator[Table]:
                 columns.append(
                     Column("9 in 10", [f"{low}-{high}" for low, high in zip(*ends, strict=True)])
                 )
-        yield Table(columns, title)
+        yield Table(columns, title, _fixed_note(columns))
 
 
 def ages(result: Result) -> Iterator[Table]:

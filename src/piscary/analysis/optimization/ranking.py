@@ -24,8 +24,8 @@ class Goal:
     sign: int
 
     def scores(self, result: Result) -> Array:
-        """Means, turned so that more is better; the worst possible where undefined."""
-        means = self.sign * self.measure.means(result)
+        """Means, with more better and no tie broken by rounding; the worst if undefined."""
+        means = statistics.levelled(self.sign * self.measure.means(result))
         return np.where(np.isnan(means), -np.inf, means)
 
 

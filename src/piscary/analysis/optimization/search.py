@@ -14,6 +14,7 @@ from piscary.analysis.optimization.requirements import Requirement, read_require
 from piscary.analysis.optimization.result import Optimization, chance_column
 from piscary.errors import InputError, Problem
 from piscary.simulation import statistics
+from piscary.simulation.long_run import collapsing
 from piscary.simulation.plan import Plan, Progress
 from piscary.simulation.presentable import announce_warnings
 from piscary.simulation.result import Result
@@ -110,13 +111,20 @@ def _doubts(
     best = table.iloc[0]
     if not best["feasible"]:
         yield (
-            "No candidate meets the requirements. They are listed by how near they come, and the "
-            f'nearest is "{best["alternative"]}".'
+            "No candidate meets the requirements. They are listed by how near they come, and none "
+            f'is nearer than "{best["alternative"]}".'
         )
         return
+    relative = [each for each in requirements if each.relative]
+    dying = collapsing(run.scenario) if relative else frozenset()
     for each in requirements:
+        if each.relative and each.measure.index in dying:
+            yield (
+                f'The stock collapses under the baseline, so "{each.text}" is measured against '
+                "next to nothing. Require an amount instead."
+            )
         if each.chance and not run.random:
-            yield f'Nothing is random in this run, so the chance in "{each.text}" is 0% or 100%.'
+            yield f'Nothing is random in this run, so "{each.text}" is met always or never.'
         elif each.chance:
             error = np.sqrt(each.chance * (1 - each.chance) / run.replicates)
             if best[chance_column(each)] < each.chance + 2 * error:

@@ -36,7 +36,7 @@ class View:
 
     @classmethod
     def of(cls, comparison: Comparison, yearly: Result) -> "View":
-        sentences = [*findings.opening(comparison, yearly), *comparison.result.notes]
+        sentences = [*findings.opening(comparison), *comparison.result.notes]
         paths = (each.path for each in comparison.result.scenario.uncertain)
         return cls(
             comparison_blocks(comparison),

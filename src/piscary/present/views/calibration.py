@@ -62,6 +62,39 @@ def _misses(matches: Sequence[Match], before: bool = False) -> list[float]:
     ]
 
 
+def _in_a_run(result: Calibration) -> Iterator[str]:
+    """Why ``run`` will not give the figures that were matched."""
+    scenario, differing = result.scenario, []
+    for match in _figures(result):
+        target, metric = match.target, match.target.measure.metric
+        mean = result.in_a_run.get(target, math.nan)
+        if abs(mean - match.after[0]) > statistics.NOTABLE * abs(match.after[0]):
+            futures = scenario.inputs.replicates
+            amount = numbers.amount(mean, metric.unit, scenario.inputs.units, futures)
+            differing.append(f"{amount} for {spoken(target.measure)}{_under(target)}")
+    if not differing:
+        return
+    left_out = ["other random years" if result.run.random else "random years"]
+    left_out *= scenario.inputs.is_random()
+    left_out += ["the uncertain inputs drawn, which the fit held at their stated values"] * bool(
+        scenario.uncertain
+    )
+    yield (
+        f"A run of this scenario will give {listed(differing)}. That is a mean of "
+        f"{counted(scenario.inputs.replicates, 'future')}, with "
+        f"{listed(left_out) or 'random years'}. Gains and losses need not cancel, so it differs "
+        f"from what was matched. Run with {_as_fitted(result)} to get the match."
+    )
+
+
+def _as_fitted(result: Calibration) -> str:
+    run = result.run
+    if not run.random:
+        return "no randomness (--deterministic)"
+    certain = ", and nothing uncertain," * bool(result.scenario.uncertain)
+    return f"{counted(run.replicates, 'replicate')} and seed {run.seed}{certain}"
+
+
 def findings(result: Calibration) -> Iterator[str]:
     fit, figures = result.fit, _figures(result)
     if figures and np.isfinite(misses := np.abs(_misses(figures))).all():
@@ -69,9 +102,10 @@ def findings(result: Calibration) -> Iterator[str]:
         yield (
             f"The calibrated scenario matches {counted(len(figures), 'figure')} to within 0.1%."
             if misses.max() < 0.001
-            else f"The calibrated scenario is furthest off in {spoken(worst.measure)}"
-            f"{_under(worst)}, by {percent(round(misses.max(), 3))}."
+            else f"Of the single figures, the calibrated scenario is furthest off in "
+            f"{spoken(worst.measure)}{_under(worst)}, by {percent(round(misses.max(), 3))}."
         )
+    yield from _in_a_run(result)
     for match in [each for each in result.matches if each.target.kind != "figure"][:_MOST_PANELS]:
         yield f"{_title(match.target)}: {_agreement(match)}."
     indices = range(len(fit.knobs))
@@ -100,7 +134,9 @@ def _agreement(match: Match) -> str:
     target, (correlation, ratio) = match.target, match.criteria()
     if target.kind == "composition":
         gap = np.abs(np.nan_to_num(match.after) - target.wanted).max()
-        return f"no age's share is off by more than {100 * gap:.1f} percentage points"
+        return (
+            f"no age's share is off by more than {math.ceil(1000 * gap) / 10:.1f} percentage points"
+        )
     words = f"r = {correlation:.3f}" if math.isfinite(correlation) else "r is undefined"
     words += f" over {counted(len(match.after), 'year' if target.has_years else 'age')}"
     if math.isfinite(ratio):
@@ -126,7 +162,8 @@ def _estimates(result: Calibration) -> Table:
         columns.insert(1, Column("Unit", units, words=True))
     note = (
         f"Intervals take each observed value to have an error of {percent(result.cv)}, unless it "
-        "came with its own, and take all other inputs as exact."
+        "came with its own. They take all other inputs as exact, and allow for no good or bad "
+        "years."
     )
     return Table(columns, note=note)
 

@@ -26,6 +26,18 @@ def _money(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
+def _change(indicator: Indicator, change: float) -> str:
+    """A change from the baseline, with no percentage of one that has next to nothing."""
+    if change >= statistics.DWARFED or (indicator.collapsing and abs(change) > 0):
+        return "upward" if change > 0 else "downward"
+    return numbers.signed_percent(change)
+
+
+def _power(result: Monitoring, power: float, brief: bool = False) -> str:
+    # Sampling error remains even when nothing else is random.
+    return numbers.chance(power, result.plan.replicates if result.plan.random else None, brief)
+
+
 def _designs(result: Monitoring, indicator: Indicator) -> pd.DataFrame:
     table = result.summary()
     return table[table["metric"] == indicator.measure.name]
@@ -47,8 +59,8 @@ def _passing(indicator: Indicator, designs: pd.DataFrame) -> str:
     opposite = design["change"] * indicator.lasting_change < 0
     opposite &= numbers.signed_percent(indicator.lasting_change) != "0%"
     return (
-        f" Surveys for {counted(int(design['years']), 'year')} after could detect a change of "
-        f"{numbers.signed_percent(design['change'])}, but that "
+        f" Surveys for {counted(int(design['years']), 'year')} after could detect a change "
+        f"({_change(indicator, design['change'])}), but that "
         f"{'is opposite to the lasting one' if opposite else 'fades'}, so it would not show that "
         "the rule worked."
     )
@@ -58,9 +70,9 @@ def _verdict(result: Monitoring, indicator: Indicator) -> str:
     if not math.isfinite(indicator.lasting_change):
         return f"In the end there is no {spoken(indicator.measure)} to compare."
     designs = _designs(result, indicator)
-    change = numbers.signed_percent(indicator.lasting_change)
+    change = _change(indicator, indicator.lasting_change)
     if designs["lasts"].any():
-        outcome = _best_design(result, designs[designs["lasts"]])
+        outcome = _best_design(result, indicator, designs[designs["lasts"]])
     elif change == "0%":
         outcome = "there is nothing lasting to detect"
     else:
@@ -70,24 +82,27 @@ def _verdict(result: Monitoring, indicator: Indicator) -> str:
     return f"For {spoken(indicator.measure)} (lasting change {change}), {outcome}.{passing}"
 
 
-def _best_design(result: Monitoring, designs: pd.DataFrame) -> str:
+def _best_design(result: Monitoring, indicator: Indicator, designs: pd.DataFrame) -> str:
+    """What the best can do, of the ``designs`` that see the lasting change."""
     if designs["cheapest"].any():
         best = designs[designs["cheapest"]].iloc[0]
         return (
-            f"the cheapest design that suffices is {_design_in_words(best)}, over which the change "
-            f"is {numbers.signed_percent(best['change'])}: power {numbers.chance(best['power'])}, "
+            f"the cheapest design that shows it is {_design_in_words(best)}, over which the change "
+            f"is {_change(indicator, best['change'])}: power {_power(result, best['power'])}, "
             f"cost {_money(best['cost'])}"
         )
     if designs["power"].max() < 1.5 * result.survey.alpha:
-        return "no design does much better than chance"
-    words = "no design suffices"
+        return "no design shows it much more often than chance would"
+    words = "no design suffices to show it"
     if designs["sufficient"].any():
         least = _money(designs["cost"][designs["sufficient"]].min())
         words += f" within the budget; the cheapest that would do costs {least}"
     if len(affordable := designs[designs["affordable"]]):
         best = affordable.iloc[int(affordable["power"].argmax())]
+        within = " within the budget" * (len(affordable) < len(designs))
         words += (
-            f". The most power is {numbers.chance(best['power'])}, from {_design_in_words(best)}"
+            f". The most power to show it{within} is {_power(result, best['power'])}, from "
+            f"{_design_in_words(best)}"
         )
     return words
 
@@ -109,7 +124,11 @@ def findings(result: Monitoring) -> Iterator[str]:
         f"a false-alarm rate of {percent(survey.alpha)}"
     )
     if cheapest.empty:
-        yield f"No design{' within the budget' * (survey.budget is not None)} detects {aim}."
+        yield (
+            f"No design{' within the budget' * (survey.budget is not None)} detects {aim}, with up "
+            f"to {survey.samples:,} samples a year for {counted(leading.changed.shape[1], 'year')} "
+            "after."
+        )
     else:
         best = cheapest.iloc[0]
         yield (
@@ -120,6 +139,11 @@ def findings(result: Monitoring) -> Iterator[str]:
         )
     for each in sorted(result.indicators, key=lambda each: each is not leading):
         yield _verdict(result, each)
+    if any(each.collapsing for each in result.indicators):
+        yield (
+            "The stock collapses under the baseline, so no change is given as a percentage of it. "
+            "The surveys are simulated late in that collapse, and this plan is a poor guide."
+        )
     worst = result.summary()["plain_false_alarm"].max()
     if worst > 2 * survey.alpha and result.plan.random:
         often = "nearly always" if worst > 0.99 else f"up to {numbers.chance(worst)} of the time"
@@ -151,7 +175,7 @@ def _power_table(result: Monitoring, indicator: Indicator) -> Table:
     columns = [
         Column(
             f"{samples:,}",
-            [*map(numbers.chance, powers)],
+            [_power(result, each, brief=True) for each in powers],
             tones=[
                 "gain" * (power >= result.survey.power and not mark)
                 for power, mark in zip(powers, passing, strict=True)
@@ -164,10 +188,12 @@ def _power_table(result: Monitoring, indicator: Indicator) -> Table:
             "Years after",
             [f"{years}{'*' * mark}" for years, mark in zip(grid.index, passing, strict=True)],
         ),
-        Column("Change", [*map(numbers.signed_percent, changes)]),
+        Column("Change", [_change(indicator, each) for each in changes]),
     ]
     title = f"Power to detect the change in {spoken(indicator.measure)}, by samples a year"
-    note = "* The change over these years fades or reverses later." * any(passing)
+    note = "* The change over these years is not the lasting one: it fades or reverses." * any(
+        passing
+    )
     return Table([*first, *columns], title, note)
 
 
@@ -176,7 +202,7 @@ def _closed_form(result: Monitoring) -> Table:
     columns = [
         Column("Measured", [each.measure.label for each in result.indicators]),
         Column("CV", [f"{cv:g}" for cv in table["cv"]]),
-        Column("Change", [*map(numbers.signed_percent, table["change"])]),
+        Column("Change", [*map(_change, result.indicators, table["change"])]),
         Column("Approximate", [*map(numbers.rounded, table["approximate_samples"])], "samples"),
         Column("Exact", [numbers.rounded(each, 100) for each in table["samples"]], "samples"),
         Column("Cost", [_money(c) if math.isfinite(c) else numbers.MISSING for c in table["cost"]]),
@@ -218,7 +244,7 @@ def _questions(result: Monitoring) -> Table:
         + shared
         + " (assumed)" * result.cv_is_assumed,
         "How large is the change?": each_measure(
-            [numbers.signed_percent(each.lasting_change) for each in result.indicators]
+            [_change(each, each.lasting_change) for each in result.indicators]
         )
         + ", once the stock has settled",
         "What risk is accepted?": f"{percent(survey.alpha)} of a false alarm, and "
@@ -230,12 +256,17 @@ def _questions(result: Monitoring) -> Table:
     )
 
 
+def _rate(share: float) -> str:
+    """A small chance, finely enough to set it beside alpha."""
+    return f"{100 * share:.1f}%" if 0.001 <= share <= 0.99 else numbers.chance(share)
+
+
 def _false_alarms(result: Monitoring) -> Table:
     groups = [_designs(result, each) for each in result.indicators]
 
     columns = [
         Column("Measured", [each.measure.label for each in result.indicators]),
-        Column("This test", [f"{100 * each['false_alarm'].mean():.1f}%" for each in groups]),
+        Column("This test", [_rate(each["false_alarm"].mean()) for each in groups]),
         Column("A plain test", [numbers.chance(g["plain_false_alarm"].mean()) for g in groups]),
     ]
     note = "Means over all designs."

@@ -7,23 +7,23 @@ import pandas as pd
 
 from piscary.analysis.measures import Measure, headlines, measures_in
 from piscary.analysis.optimization import Optimization
-from piscary.analysis.optimization.ranking import TOO_CLOSE, Goal
+from piscary.analysis.optimization.ranking import TOO_CLOSE
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.models.protocol import Array
 from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import (
     axis_of,
     inputs_sheet,
     measure_column,
-    quoted,
-    spoken,
     terminal_text,
 )
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import inputs_part
+from piscary.present.search_findings import Account, aim
 from piscary.present.tables import Column, Table
 from piscary.scenario.declarations import parameters
-from piscary.scenario.prose import counted, listed, percent
+from piscary.scenario.prose import listed, percent
 from piscary.simulation import statistics
 from piscary.simulation.scenario import BASELINE
 
@@ -39,85 +39,8 @@ def _measures(result: Optimization, least: int) -> list[Measure]:
     return list(every)[: max(least, len(set(asked)))]
 
 
-def _aim(goal: Goal) -> str:
-    return f"{'highest' if goal.sign > 0 else 'lowest'} {spoken(goal.measure)}"
-
-
-def _against_baseline(result: Optimization, name: str, measure: Measure) -> str:
-    means = measure.means(result.run)
-    own = means[result.run.alternatives.index(name)]
-    amount = numbers.amount(own, measure.metric.unit, result.scenario.inputs.units)
-    change = float(statistics.change(own, means[0]))
-    known = np.isfinite(change) and name != BASELINE
-    return amount + f" ({numbers.signed_percent(change)} on the baseline)" * bool(known)
-
-
-def _named(names: "pd.Series[str]") -> str:
-    shown = [quoted(name) for name in names.head(4)]
-    return listed([*shown, *[f"{len(names) - 4:,} more"] * (len(names) > 4)])
-
-
 def findings(result: Optimization) -> Iterator[str]:
-    table, goal = result.summary(), result.goals[0]
-    best, feasible = table["alternative"].iloc[0], table[table["feasible"]]
-    if feasible.empty:
-        yield f"None of the {counted(len(table), 'candidate')} meets the requirements."
-        for each in result.requirements:
-            met = (each.shortfall(result.run) == 0)[-len(table) :].sum()
-            yield f'Taken alone, "{each.text}" is met by {met:,}.'
-        return
-    asked = listed(f'"{each.text}"' for each in result.requirements)
-    candidates = counted(len(table), "candidate")
-    amount = _against_baseline(result, best, goal.measure)
-    if asked and len(feasible) == 1:
-        yield (
-            f"Of {candidates}, only {quoted(best)} meets {asked}. Its {spoken(goal.measure)} is "
-            f"{amount}."
-        )
-    else:
-        if asked:
-            yield f"{len(feasible):,} of {candidates} meet {asked}."
-        among = "those" if asked else candidates
-        yield f"Of {among}, {quoted(best)} gives the {_aim(goal)}: {amount}."
-    front = table[table["pareto"]] if "pareto" in table else table[:0]
-    if len(front) == 1 < len(feasible):
-        yield f"It gives the {_aim(result.goals[1])} too, so the goals do not conflict."
-    elif len(front) > 1:
-        other, last = result.goals[1], front["alternative"].iloc[-1]
-        yield (
-            f"The {_aim(other)} comes with {quoted(last)}: "
-            f"{_against_baseline(result, last, other.measure)}."
-        )
-        yield (
-            f"The Pareto front holds {counted(len(front), 'candidate')}. No other does better on "
-            "one goal without doing worse on the other, so the choice among them is one of values."
-        )
-    rivals = feasible.iloc[1:]
-    if len(tied := rivals[rivals["tied_with_best"]]):
-        yield (
-            f"The best cannot be told from {_named(tied['alternative'])}. Choose among "
-            "them on other grounds."
-        )
-    elif len(rivals) and len(result.goals) == 1:
-        second = rivals.iloc[0]
-        chance = f", and beats the best in {numbers.chance(second['chance_beats_best'])} of futures"
-        yield (
-            f"No other is too close to call. The next is {quoted(second['alternative'])}, which "
-            f"gives {_against_baseline(result, second['alternative'], goal.measure)}"
-            f"{chance * result.run.random}."
-        )
-    if BASELINE not in set(table["alternative"]):
-        missed = [f'"{r.text}"' for r in result.requirements if r.shortfall(result.run)[0]]
-        if missed:
-            yield f"The baseline does not meet {listed(missed, 'or')}."
-        elif len(result.goals) == 1 and _baseline_wins(result, best):
-            yield "The baseline does better than every candidate."
-
-
-def _baseline_wins(result: Optimization, best: str) -> bool:
-    scores = result.goals[0].scores(result.run)
-    own = scores[result.run.alternatives.index(best)]
-    return bool(scores[0] - own > statistics.TIE * abs(own))
+    return Account(result).sentences()
 
 
 def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
@@ -125,26 +48,37 @@ def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
     rows = table.head(most)
     names = list(rows["alternative"])
     labels = [f"{rank}. {name}" for rank, name in enumerate(names, 1)]
+    account = Account(result)
+    best = {run.alternatives[each] for each in account.found.best[0] if len(result.goals) == 1}
     remarks = [
         "fails"
         if not row["feasible"]
         else "front"
         if row.get("pareto")
+        else "best"
+        if row["alternative"] in best
         else "tied" * row["tied_with_best"]
         for row in rows.to_dict("records")
     ]
-    remarks[0] = "best" if remarks[0] == "tied" else remarks[0]
     if BASELINE not in names:
         names, labels, remarks = [*names, BASELINE], [*labels, BASELINE], [*remarks, ""]
     places = [run.alternatives.index(name) for name in names]
+
+    def chances(shares: Array, measure: Measure) -> list[str]:
+        fixed = account.compared(measure).futures == numbers.FIXED
+        counts = np.where(fixed, numbers.FIXED, run.replicates)
+        return [numbers.chance(shares[each], counts[each], brief=True) for each in places]
+
     columns = [
         Column("Candidate", labels),
         *(
-            measure_column(each, each.means(run)[places], result.scenario.inputs.units)
+            Column(each.label, chances(each.means(run), each))
+            if each.metric.unit == "chance"
+            else measure_column(each, each.means(run)[places], result.scenario.inputs.units)
             for each in _measures(result, least_measures)
         ),
         *(
-            Column(f"{each.measure.label} met", [*map(numbers.chance, each.chances(run)[places])])
+            Column(f"{each.measure.label} met", chances(each.chances(run), each.measure))
             for each in result.requirements
             if each.chance
         ),
@@ -158,7 +92,8 @@ def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
     notes = [f"{word}: {meaning}." for word, meaning in meanings.items() if word in remarks]
     if len(table) > most:
         notes.append(f"The first {most} of {len(table):,}; CSV and the workbook have them all.")
-    return Table(columns, note=" ".join(notes))
+    notes.append(numbers.fixed_note(cell for each in columns[1:] for cell in each.cells))
+    return Table(columns, note=" ".join(notes).strip())
 
 
 def _best_chart(result: Optimization) -> Chart:
@@ -177,7 +112,7 @@ def _best_chart(result: Optimization) -> Chart:
         for label in dict.fromkeys(groups.tolist())
         for places in [np.flatnonzero(groups == label)]
     ]
-    caption = "Means, best first."
+    caption = "Means, in the order of the ranking."
     if run.random:
         caption += (
             " Lines hold 90% of futures. All candidates meet the same good and bad years, so two "
@@ -224,7 +159,7 @@ def _trade_offs(result: Optimization) -> Iterator[Chart]:
         )
     elif others:
         panels = [_scatter(result, each, goal) for each in others[:4]]
-        yield Chart("candidates", "Every candidate", "Each point is a candidate's mean.", panels)
+        yield Chart("candidates", "The candidates", "Each point is a candidate's mean.", panels)
 
 
 def _responses(result: Optimization) -> Iterator[Chart]:
@@ -255,7 +190,7 @@ def _responses(result: Optimization) -> Iterator[Chart]:
 
 
 def _subtitle(result: Optimization) -> str:
-    return f"The search for the {listed(map(_aim, result.goals))}. {basis(result.run)}"
+    return f"The search for the {listed(map(aim, result.goals))}. {basis(result.run)}"
 
 
 def text(result: Optimization) -> str:

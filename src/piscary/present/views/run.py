@@ -1,21 +1,31 @@
 """The result of ``run``."""
 
 import contextlib
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from piscary.errors import InputError
 from piscary.present import findings, run_charts, run_tables
-from piscary.present.comparison import Comparison, basis, comparisons, featured
+from piscary.present.comparison import (
+    MOST_DRAWN_REPLICATES,
+    MOST_FEATURED,
+    Comparison,
+    basis,
+    comparisons,
+    featured,
+)
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import MOST_LISTED, alternative_rows, input_rows, inputs_part
+from piscary.present.numbers import in_sentence
 from piscary.present.sweep_charts import sweep
 from piscary.present.tables import Column, Table, paragraph, table_text
+from piscary.simulation import statistics
 from piscary.simulation.result import Result
 
-MOST_DRAWN_REPLICATES = 2000
+_MOST_ACCOUNTS = 20
 _MOST_IN_SHEETS_BY_YEAR = 100
 
 
@@ -46,28 +56,45 @@ def excerpt(result: Result) -> Result:
 
 
 def comparison_blocks(comparison: Comparison) -> list[Block]:
-    count = len(comparison.alternatives)
-    if count <= MOST_LISTED or not comparison.amounts:
-        return list(run_tables.page_comparison(comparison, range(min(count, MOST_LISTED))))
-    main = comparison.amounts[0]
-    best = 1 + np.argsort(-main.mean[1:])[: MOST_LISTED // 2]
+    names = comparison.alternatives
+    if len(names) <= MOST_LISTED:
+        return list(run_tables.page_comparison(comparison, range(len(names))))
+    main = (comparison.amounts or comparison.headlines)[0]
+    means = statistics.levelled(main.mean)
+    ranked = (1 + np.lexsort((np.array(names[1:]), -means[1:]))).tolist()
+    best, others = ranked[: MOST_LISTED // 2], ranked[MOST_LISTED // 2 :]
+    level = int((means[others] == means[best[-1]]).sum())
     note = (
-        f"Of {count - 1:,} alternatives, these are the {len(best)} highest in "
-        f"{main.metric.label.lower()}. The workbook has them all."
+        f"Of {len(names) - 1:,} alternatives, these are the {len(best)} highest in "
+        f"{in_sentence(main.metric)}{f', and {level:,} more equal the last' * bool(level)}. "
+        "The workbook has them all."
     )
-    return [note, *run_tables.page_comparison(comparison, [0, *best.tolist()])]
+    return [note, *run_tables.page_comparison(comparison, [0, *best])]
+
+
+def _every_metric(comparison: Comparison, drawn: list[int]) -> Iterator[Block]:
+    """Every option's results, a few to a table, or if they are very many, those that are drawn."""
+    count, title = len(comparison.alternatives), comparison.prefix.rstrip(": ")
+    others = list(range(1, count)) if count <= MOST_LISTED else drawn[1:]
+    tables = max(1, math.ceil(len(others) / (MOST_FEATURED - 1)))
+    for some in np.array_split(np.array(others, int), tables):
+        yield run_tables.every_metric(comparison, title, [0, *some.tolist()])
+    if len(others) + 1 < count:
+        yield f"These are {len(drawn)} of the {count:,} options. The workbook has them all."
 
 
 def document(result: Result) -> Document:
     scenario, every, yearly = result.scenario, comparisons(result), excerpt(result)
+    count = len(result.alternatives)
     drawn = [result.alternatives.index(name) for name in yearly.alternatives]
-    opening = [sentence for each in every for sentence in findings.opening(each, yearly)]
-    accounts = [sentence for each in every for sentence in findings.one_by_one(each, yearly)]
+    told = range(1, count) if count - 1 <= _MOST_ACCOUNTS else drawn[1:]
+    opening = [sentence for each in every for sentence in findings.opening(each)]
+    accounts = [sentence for each in every for sentence in findings.one_by_one(each, told)]
+    if accounts and len(told) + 1 < count:
+        accounts.append(f"These are a sample of the {count - 1:,} alternatives.")
     over_time: list[Block] = [chart for each in every for chart in run_charts.years(each, yearly)]
-    if over_time and yearly is not result:
-        over_time.append(
-            f"These figures show {len(drawn)} options in {yearly.replicates:,} replicates."
-        )
+    if over_time and yearly.replicates < result.replicates:
+        over_time.append(f"These figures show the first {yearly.replicates:,} replicates.")
     glossary = [
         Column("Result", [metric.label for metric in result.metrics.values()]),
         Column("Meaning", [metric.meaning for metric in result.metrics.values()], words=True),
@@ -99,7 +126,7 @@ def document(result: Result) -> Document:
         Part(
             "All results",
             [
-                *(run_tables.every_metric(each, each.prefix.rstrip(": "), drawn) for each in every),
+                *(block for each in every for block in _every_metric(each, drawn)),
                 Table(glossary),
             ],
         ),

@@ -16,12 +16,15 @@ from piscary.present.document import Block, Bullets, Document, Part, warnings_pa
 from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
+from piscary.simulation import statistics
+from piscary.simulation.long_run import collapsing
 
 _MOST_MEASURES, _MOST_NAMED = 4, 6
 _MOST_IN_TERMINAL = 25
 _MOST_BARS = 12
 _MOST_INPUTS_DRAWN = 5
 _MOST_SENTENCES = 9
+_MOST_LEADING = 3
 _NO_EFFECT = 5e-4
 _NO_UNCERTAINTY = (
     "To learn which input is most worth measuring, list the doubtful ones under [uncertain], each "
@@ -63,33 +66,44 @@ def _sobol_groups(result: Sensitivity, measure: Measure) -> Iterator[tuple[str, 
         yield str(name), rows
 
 
+def _causes(rows: pd.DataFrame) -> str:
+    """The input with the largest total index, or all that share it."""
+    top = rows.iloc[list(statistics.leaders(rows["total"].to_numpy())) or [0]]
+    return f"{listed(top['parameter'])} (total index {top['total'].iloc[0]:.2f})"
+
+
 def _sobol_findings(result: Sensitivity) -> Iterator[str]:
     measure, units = _shown(result)[0], result.scenario.inputs.units
     groups = list(_sobol_groups(result, measure))
     if not groups:
-        yield f"The uncertain inputs make no difference to {spoken(measure)}."
+        undefined = ", or else leave it with no value in some cases" * bool(measure.metric.ratio)
+        yield f"The uncertain inputs make no difference to {spoken(measure)}{undefined}."
     for name, rows in groups[:_MOST_SENTENCES]:
-        top = rows.sort_values("total").iloc[-1]
+        top = rows.iloc[0]
         low, high = (numbers.amount(top[end], measure.metric.unit, units) for end in ("p05", "p95"))
-        cause = f"{top['parameter']} (total index {top['total']:.2f})"
-        if not top["against"]:
+        if measure.metric.unit == "chance":
             yield (
-                f"Given the uncertain inputs, {spoken(measure)} under {quoted(name)} lies "
-                f"between {low} and {high} in 90% of cases. The largest cause is {cause}."
+                f"Most of the doubt about {spoken(measure)} ({_sobol_title(name, rows)}) "
+                f"comes from {_causes(rows)}."
             )
-            continue
-        chance = top["chance_higher"]
-        words = (
-            f"Against {quoted(top['against'])}, {quoted(name)} changes {spoken(measure)} by "
-            f"{low} to {high}"
-        )
-        if 0.05 < chance < 0.95:
+        elif not top["against"]:
             yield (
-                f"{words}, a gain in {numbers.chance(chance)} of cases. To settle which is higher, "
-                f"measure {cause}."
+                f"Given the uncertain inputs, {spoken(measure)} under {quoted(name)} lies between "
+                f"{low} and {high} nine times out of ten. The largest cause is {_causes(rows)}."
             )
         else:
-            yield f"{words}, so its direction is in little doubt."
+            words = (
+                f"Against {quoted(top['against'])}, {quoted(name)} changes {spoken(measure)} by "
+                f"{low} to {high}"
+            )
+            if top["p05"] > 0 or top["p95"] < 0:
+                yield f"{words}, so its direction is in little doubt."
+            else:
+                chance = numbers.chance(top["chance_higher"], 2 * result.samples)
+                yield (
+                    f"{words}, and the chance of a rise is {chance}. To settle which is higher, "
+                    f"measure {_causes(rows)}."
+                )
 
 
 def _effect(result: Sensitivity, path: str, elasticity: float, step: float) -> str:
@@ -98,23 +112,43 @@ def _effect(result: Sensitivity, path: str, elasticity: float, step: float) -> s
 
 
 def _set_aside(result: Sensitivity) -> list[str]:
-    """The exponents that have an effect and yet are in no ranking."""
-    shown, table = _shown(result), _whole_lists(result)
-    ranked = {path for each in shown for path in _ranked(result, each)["parameter"]}
-    active = table["metric"].isin([m.name for m in shown]) & (
-        table["elasticity"].abs() >= _NO_EFFECT
+    """The exponents that have an effect on some measure and yet are not in its ranking."""
+    table = _whole_lists(result)
+    table = table[table["elasticity"].abs() >= _NO_EFFECT]
+    return list(
+        dict.fromkeys(
+            path
+            for each in _shown(result)
+            for ranked in [set(_ranked(result, each)["parameter"])]
+            for path in table["parameter"][table["metric"] == each.name]
+            if path not in ranked
+        )
     )
-    return [path for path in table["parameter"][active].unique() if path not in ranked]
+
+
+def _leading(result: Sensitivity, measure: Measure, collapses: bool) -> str:
+    """The parameters that move a measure most, and how many more equal the last of them."""
+    ranked = _ranked(result, measure)
+    sizes = statistics.levelled(ranked["elasticity"].abs().to_numpy())
+    rows = ranked.head(_MOST_LEADING)[["parameter", "elasticity", "step"]].itertuples(index=False)
+    effects = [row[0] if collapses else _effect(result, *row) for row in rows]
+    level = ranked["parameter"][_MOST_LEADING:][sizes[_MOST_LEADING:] == sizes[len(effects) - 1]]
+    return listed(effects) + f", or as much in {listed(level, 'or')}" * bool(len(level))
 
 
 def findings(result: Sensitivity) -> Iterator[str]:
-    step = percent(result.step)
+    step, dying = percent(result.step), collapsing(result.scenario)
+    if any(each.index in dying for each in _shown(result)):
+        yield (
+            "The stock collapses under the baseline, so no effect is given as a percentage of it, "
+            "and its elasticities say mostly how fast it collapses."
+        )
     for measure in _shown(result):
-        leading = _ranked(result, measure).head(3)[["parameter", "elasticity", "step"]]
-        if effects := [_effect(result, *row) for row in leading.itertuples(index=False)]:
-            yield f"A rise of {step} moves {spoken(measure)} most if it is in {listed(effects)}."
+        if len(_ranked(result, measure)):
+            leading = _leading(result, measure, measure.index in dying)
+            yield f"A rise of {step} moves {spoken(measure)} most if it is in {leading}."
         elif measure.means(result.baseline)[0]:
-            yield f"None of these parameters has an effect on {spoken(measure)}."
+            yield f"None of these parameters has an effect to speak of on {spoken(measure)}."
         else:
             yield f"There is no elasticity of {spoken(measure)}, since the baseline's is 0."
     if exponents := _set_aside(result):
@@ -132,8 +166,10 @@ def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
     wide = wide.reindex(columns=[each.name for each in measures])
     size = wide.abs().max(axis=1).sort_values(ascending=False, kind="stable")
     active = size.index[size >= _NO_EFFECT]
-    ordinary = [path for path in active if not is_exponent(path)][:most]
-    exponents = [path for path in active if is_exponent(path)][:most]
+    ordinary = [path for path in active if not is_exponent(path)]
+    if most is not None and len(ordinary) > most:
+        active = active[: active.get_loc(ordinary[most])]
+    ordinary, exponents = ordinary[:most], [path for path in active if is_exponent(path)]
     rows = wide.loc[[*ordinary, *exponents]]
     note = (
         "An elasticity is the percent change in a result for each 1% in a parameter, here over a "
@@ -180,10 +216,10 @@ def _sobol_title(name: str, rows: pd.DataFrame) -> str:
 
 
 def _tornadoes(result: Sensitivity) -> Iterator[Chart]:
-    step = percent(result.step)
+    step, dying = percent(result.step), collapsing(result.scenario)
     for measure in _shown(result):
         rows = _ranked(result, measure).head(_MOST_BARS)
-        if rows.empty:
+        if rows.empty or measure.index in dying:
             continue
         # One huge bar would dwarf the rest, so bars stop at a doubling.
         series = [
@@ -211,7 +247,8 @@ def _sobol_charts(result: Sensitivity) -> Iterator[Chart]:
     if not groups:
         return
     largest = pd.concat(rows for _, rows in groups).groupby("parameter")["total"].max()
-    inputs = list(largest.nlargest(_MOST_INPUTS_DRAWN).index)
+    leaders = (rows["parameter"].iloc[rows["total"].argmax()] for _, rows in groups)
+    inputs = list(dict.fromkeys([*largest.nlargest(_MOST_INPUTS_DRAWN).index, *leaders]))
     series = []
     for place, path in enumerate(inputs):
         own = pd.concat(rows[rows["parameter"] == path] for _, rows in groups)
