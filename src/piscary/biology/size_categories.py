@@ -1,7 +1,8 @@
 """Published length categories for proportional size distribution (PSD).
 
 Lengths are each source's metric values. They were checked against the compilation in the R
-package FSA, not against the papers. Brown trout and striped bass are the values for lakes.
+package FSA, not against the papers. Brown trout and striped bass are the values for lakes,
+unless a name such as "Brown Trout (stream)" chooses.
 """
 
 import re
@@ -63,18 +64,51 @@ SIZE_CATEGORIES = {
 }
 
 
+# Anderson gives only stock and quality, so the larger categories are those for the whole species.
+_ANDERSON = "Anderson (1980) and Hyatt (2000)"
+BY_HABITAT = {
+    "Brook Trout": {
+        "lake": SizeCategories(200, 330, 400, 500, 600, _ANDERSON),
+        "stream": SizeCategories(130, 200, 400, 500, 600, _ANDERSON),
+    },
+    "Brown Trout": {
+        "lake": SIZE_CATEGORIES["Brown Trout"],
+        "stream": SizeCategories(150, 230, 300, 380, 460, "Milewski and Brown (1994)"),
+    },
+}
+_HABITATS = {"lake": "lake", "lentic": "lake"} | dict.fromkeys(
+    ("stream", "lotic", "river"), "stream"
+)
+_WITH_HABITAT = re.compile(
+    rf"(.*[^\s(,-])[\s(,-]+({'|'.join(_HABITATS)})s?\)?\s*", re.IGNORECASE | re.ASCII
+)
+
+
 def _letters(name: str) -> str:
     return re.sub(r"[^a-z]", "", name.lower())
 
 
-_BY_LETTERS = {_letters(name): categories for name, categories in SIZE_CATEGORIES.items()}
+_BY_LETTERS = {_letters(name): name for name in SIZE_CATEGORIES}
+
+
+def split_habitat(species: str) -> tuple[str, str]:
+    """A name without the habitat that ends it, and "lake", "stream" or "" for that habitat."""
+    match = _WITH_HABITAT.fullmatch(species[:200])
+    return (match[1], _HABITATS[match[2].casefold()]) if match else (species, "")
 
 
 def size_categories(species: str) -> SizeCategories | None:
-    """A species' categories, whatever the case or spacing of its name; None if not listed."""
-    return _BY_LETTERS.get(_letters(species))
+    """A species' categories, whatever the case or spacing of its name; None if not listed.
+
+    "(stream)" or "(lotic)", and "(lake)" or "(lentic)", choose where both are published.
+    """
+    name, habitat = split_habitat(species)
+    listed = _BY_LETTERS.get(_letters(name), "")
+    return BY_HABITAT.get(listed, {}).get(habitat) or SIZE_CATEGORIES.get(listed)
 
 
 def nearest_species(species: str) -> str | None:
     """The listed species that a name may be a misspelling of."""
-    return nearest(species, SIZE_CATEGORIES, cutoff=0.7)
+    name, habitat = split_habitat(species)
+    match = nearest(name, SIZE_CATEGORIES, cutoff=0.7)
+    return f"{match} ({habitat})" if habitat and match in BY_HABITAT else match
