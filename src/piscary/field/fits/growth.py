@@ -27,6 +27,7 @@ from piscary.models.protocol import Array
 
 EQUATIONS = {"von-bertalanffy": von_bertalanffy, "gompertz": gompertz}
 PARAMETERS = ("linf", "k", "t0")
+USUAL_T0 = (-3, 1)
 _NO_BEND = (
     "growth shows no bend over these ages, so the size that fish approach cannot be estimated. "
     "Age more of the largest fish, or give the scenario growth.length_at_age."
@@ -35,6 +36,10 @@ _NO_RISE = (
     "size does not rise steadily with age in these fish, so the rate of growth cannot be "
     "estimated. Check the columns, or add younger fish."
 )
+
+
+class NoBendError(UnsupportedError):
+    """Size rises with age, but does not level off."""
 
 
 @dataclass(frozen=True)
@@ -61,16 +66,26 @@ def _start(method: str, age: Array, size: Array, weights: Array) -> Array:
     """At a given k each curve is a straight line in exp(-k age), so only k needs a search."""
     y = size if method == "von-bertalanffy" else np.log(size)
     weights = weights if method == "von-bertalanffy" else weights * size**2
-    rates = np.geomspace(0.02 / np.ptp(age), 8, 80)
+    rates = np.geomspace(0.02 / np.ptp(age), 8 / min(np.ptp(age), 1), 80)
     lines = [regress(np.exp(-k * (age - age[0])), y, weights) for k in rates]
     best = int(np.argmin([weights @ line.residuals**2 for line in lines]))
     level, drop = lines[best].coefficients
     if drop >= 0 or best == len(rates) - 1 or np.ptp(size) == 0:
         raise UnsupportedError(_NO_RISE)
     if best == 0:
-        raise UnsupportedError(_NO_BEND)
+        raise NoBendError(_NO_BEND)
     linf, gap = (level, -drop / level) if method == "von-bertalanffy" else (np.exp(level), -drop)
     return np.array([linf, rates[best], age[0] + np.log(gap) / rates[best]])
+
+
+def distinct_ages(age: Array) -> int:
+    """How many ages there are: whole years, or for a short life, steps of a fifth of the span."""
+    ages = np.unique(age)
+    steps, last = 1, ages[0]
+    for each in ages[1:]:
+        if each - last >= np.ptp(ages) / 5:
+            steps, last = steps + 1, each
+    return max(len(np.unique(np.floor(ages))), steps)
 
 
 def fit_curve(
@@ -81,7 +96,7 @@ def fit_curve(
     ages, place = np.unique(age, return_inverse=True)
     totals = np.bincount(place, weights).astype(float)
     means = np.bincount(place, weights * size) / totals
-    if (distinct := len(np.unique(np.floor(ages)))) < 3 - len(fixed):
+    if (distinct := distinct_ages(ages)) < 3 - len(fixed):
         raise UnsupportedError(
             f"found fish of only {distinct} age{'s' * (distinct > 1)}, and a growth curve needs "
             "at least three. Pool more samples, or report mean size at age."
@@ -117,7 +132,7 @@ def fit_curve(
     found = curve(solution.x)
     found.unscaled[np.ix_(free, free)] = inverse_information(np.asarray(solution.jac))
     if found.parameters[0] > 50 * size.max():
-        raise UnsupportedError(_NO_BEND)
+        raise NoBendError(_NO_BEND)
     if not np.isfinite(found.unscaled).all():
         raise UnsupportedError(_NO_RISE)
     return found
@@ -182,23 +197,30 @@ def panel(records: Records, curve: Curve) -> Panel:
 
 
 def _doubts(linf: Estimate, k: Estimate, t0: Estimate, largest: float, method: str) -> list[str]:
+    unit = f" {linf.unit}".rstrip()
     if linf.value > 1.5 * largest or linf.se > 0.25 * linf.value:
         return [
-            f"Growth barely bends over these ages: linf is {linf.value:.4g} and the largest fish "
-            f"{largest:.4g}. Use the curve only within the ages sampled, or age more large fish."
+            f"Growth barely bends over these ages: linf is {linf.value:.4g}{unit} and the largest "
+            f"fish {largest:.4g}{unit}. Use the curve only within the ages sampled, or age more "
+            "large fish."
         ]
     if k.lower <= 0:
         return ["k cannot be told from 0 in these data; add fish, above all young ones."]
-    if method == "von-bertalanffy" and not -3 < t0.value < 1:
+    if method == "von-bertalanffy" and not USUAL_T0[0] < t0.value < USUAL_T0[1]:
         return [
             f"t0 is {t0.value:.3g}, so the curve does not describe fish younger than those "
-            "sampled. Add young fish, or try --method gompertz."
+            "sampled. Add young fish, or try fit growth --method gompertz."
         ]
     return []
 
 
 def fit(records: Records, method: str) -> Fitted:
     screen(records)
+    return estimate(records, method)
+
+
+def estimate(records: Records, method: str) -> Fitted:
+    """Fit records that are already screened."""
     measure = _measure(records)
     need_rows(records, 4, f"rows with an age and a {measure}")
     age, size, counts = records["age"], records[measure], records["count"]
@@ -218,11 +240,13 @@ def fit(records: Records, method: str) -> Fitted:
     warnings = _doubts(linf, k, t0, size.max(), method)
     if measure == "weight" and method == "von-bertalanffy":
         warnings.append("This curve is meant for lengths; for weights, try --method gompertz.")
+    youngest, oldest = (
+        f"{each:.2g}" if np.ptp(age) < 2 else int(each) for each in (age.min(), age.max())
+    )
     return Fitted(
         [linf, k, t0, Estimate("residual_sd", float(np.sqrt(variance)), unit=unit)],
         f"{measure.capitalize()} approaches {f'{linf.value:.4g} {unit}'.strip()} at a rate of "
-        f"{k.value:.3g} a year, from {counts.sum():,.0f} fish of ages {int(age.min())} to "
-        f"{int(age.max())}.",
+        f"{k.value:.3g} a year, from {counts.sum():,.0f} fish of ages {youngest} to {oldest}.",
         panel(records, curve),
         warnings,
     )

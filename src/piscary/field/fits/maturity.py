@@ -114,6 +114,7 @@ def fit(records: Records, method: str = "") -> Fitted:
         records.suspect(
             lone_highs(records["length"], 2.5), "the length is far above all others", "length"
         )
+    _check_recognised(records)
     records.leave_out(records.values["maturity"].isna(), "maturity is not known", "maturity")
     records.leave_out(records["count"] == 0, "count is 0")
     need_rows(records, 4, f"rows with maturity and {measure}")
@@ -140,6 +141,19 @@ def fit(records: Records, method: str = "") -> Fitted:
         _panel(records, measure, intercept, slope),
         ["The data barely show where fish mature; examine more fish near that size."] * weak,
     )
+
+
+def _check_recognised(records: Records) -> None:
+    """A kind of fish may seem absent only because its stages were not understood."""
+    stages = records.values["maturity"]
+    lacking = [
+        name for value, name in enumerate(("immature", "mature")) if value not in set(stages)
+    ]
+    if lacking and (stages.isna() & ~records.is_absent("maturity")).any():
+        raise UnsupportedError(
+            f"no stage was recognised as {listed(lacking, 'or')}; name every immature stage with "
+            "--immature."
+        )
 
 
 def _check_overlap(x: Array, y: Array, measure: str) -> None:

@@ -1,5 +1,7 @@
 """Total mortality from the numbers caught at each age."""
 
+import contextlib
+import dataclasses
 import math
 import re
 
@@ -24,6 +26,25 @@ from piscary.models.charts import Axis, Panel, Series
 from piscary.models.protocol import Array
 
 _TRY = "Choose the ages that the gear catches fully with --ages FROM:TO, or pool several years."
+_RATES = (
+    "the counts are not whole numbers, so they seem to be rates or percentages, and Chapman-Robson "
+    "needs numbers of fish. Use fit mortality --method catch-curve."
+)
+_FEWEST_IF_FRACTIONAL = 10
+_NEAR_TIE = 0.15
+_VERY_DIFFERENT = 1.5
+
+
+@dataclasses.dataclass(frozen=True)
+class CatchFit(Fitted):
+    """``peak`` is the age at which the catch is taken to top out; ``first``, the youngest used."""
+
+    peak: int = 0
+    first: int = 0
+
+
+class RatesError(UnsupportedError):
+    """The method needs numbers of fish, and was given rates."""
 
 
 def read(records: Records) -> None:
@@ -101,34 +122,77 @@ def _catch_at_age(records: Records) -> pd.DataFrame:
     return table.iloc[caught[0] : caught[-1] + 1]
 
 
-def _first_age(catch: "pd.Series[float]", method: str) -> int:
-    """The commonest age past 0, or for Chapman-Robson the next if three ages remain."""
-    older = catch.loc[1:] if catch.index[-1] > 0 else catch
-    peak = int(older.index.to_numpy()[older.argmax()])
-    if peak > catch.index[0] and np.count_nonzero(catch[catch.index > peak]) < 2:
+def _first_age(catch: "pd.Series[float]", peak: int, method: str) -> int:
+    """The peak, or for Chapman-Robson the next age if three ages remain."""
+    remaining = np.count_nonzero(catch[catch.index > peak])
+    if peak > catch.index[0] and remaining < 2:
         raise UnsupportedError(
             f"the catch curve rises until age {peak}, which leaves too few ages to show "
             f"mortality. {_TRY}"
         )
-    has_more = np.count_nonzero(catch[catch.index > peak]) >= 3
-    return peak + 1 if method == "chapman-robson" and has_more else peak
+    return peak + 1 if method == "chapman-robson" and remaining >= 3 else peak
 
 
-def estimate(records: Records, method: str) -> Fitted:
+def estimate(records: Records, method: str) -> CatchFit:
     """Fit records that are already screened and, if need be, expanded by a key."""
     need_rows(records, 2, "rows with an age")
     table = _catch_at_age(records)
+    are_rates = bool((records["count"] % 1 > 0).mean() > 0.25)
     first, last = _age_range(records)
-    first = (
-        _first_age(table["catch"].loc[:last], method)
-        if first is None and last >= table.index[0]
-        else first
+    if first is None and last >= table.index[0]:
+        return _from_peak(table, last, method, are_rates)
+    return _over_ages(table, first or 0, last, method, are_rates)
+
+
+def _from_peak(table: pd.DataFrame, last: int, method: str, are_rates: bool) -> CatchFit:
+    """Start from the commonest age past 0, unless a near tie would decide the answer.
+
+    The youngest of the tied ages is then taken: the gear already catches it as well as any, so the
+    later peak is more likely a strong year class.
+    """
+    catch = table["catch"].loc[:last]
+    older = catch.loc[1:] if catch.index[-1] > 0 else catch
+    commonest, most = int(older.index.to_numpy()[older.argmax()]), float(older.max())
+    chance = 0.0 if are_rates else math.sqrt(table["squares"][commonest])
+    margin = float(np.clip(chance, _NEAR_TIE * most, most / 4))
+
+    def starting(peak: int) -> CatchFit:
+        fitted = _over_ages(table, _first_age(catch, peak, method), last, method, are_rates)
+        return dataclasses.replace(fitted, peak=peak)
+
+    def contrast(one: CatchFit, other: CatchFit) -> float:
+        return max(one["z"].value / other["z"].value, other["z"].value / one["z"].value)
+
+    chosen, fits = starting(commonest), []
+    # Rivals are sought twice as far down as ties, so that both sides of the choice are warned of.
+    for age in older.index[older >= most - 2 * margin]:
+        with contextlib.suppress(UnsupportedError):
+            fits.append(starting(int(age)))
+    youngest = next(each for each in fits if older[each.peak] >= most - margin)
+    if contrast(youngest, chosen) > _VERY_DIFFERENT:
+        chosen = youngest
+    rivals = [each for each in fits if contrast(each, chosen) > _VERY_DIFFERENT]
+    rivals = [each for each in rivals if abs(each["z"].value - chosen["z"].value) > chosen["z"].se]
+    if not rivals:
+        return chosen
+    rival = max(rivals, key=lambda each: older[each.peak])
+    warning = (
+        f"A second peak, at age {rival.peak}, nearly ties with age {chosen.peak} as the commonest "
+        f"and gives a very different Z: {rival['z'].value:.3g} from age {rival.first} on, against "
+        f"the {chosen['z'].value:.3g} from age {chosen.first} on that is used. Choose the ages "
+        f"that the gear catches fully, as --ages {rival.first}: or --ages {chosen.first}:."
     )
+    return dataclasses.replace(chosen, warnings=[warning, *chosen.warnings])
+
+
+def _over_ages(
+    table: pd.DataFrame, first: int, last: int, method: str, are_rates: bool
+) -> CatchFit:
     used = table.loc[first:last]
     ages, catch = used.index.to_numpy(dtype=float), used["catch"].to_numpy()
     if np.count_nonzero(catch) < 3:
         raise UnsupportedError(
-            f"found fish of only {np.count_nonzero(catch)} of the ages from {first or 0} on, "
+            f"found fish of only {np.count_nonzero(catch)} of the ages from {first} on, "
             f"where the catch should fall; mortality needs at least three. {_TRY}"
         )
     trend = regress(ages[catch > 0], np.log(catch[catch > 0]))
@@ -139,9 +203,13 @@ def estimate(records: Records, method: str) -> Fitted:
         )
     effective = catch.sum() ** 2 / used["squares"].sum()
     if method == "chapman-robson":
+        if are_rates and effective < _FEWEST_IF_FRACTIONAL:
+            raise RatesError(_RATES)
         z, *others = chapman_robson(catch * effective / catch.sum())
     else:
-        z, *others = catch_curve(ages, catch, method == "weighted")
+        # The weights are log catches, so rates are scaled until the least is one fish.
+        scale = min(catch[catch > 0].min(), 1) if are_rates else 1
+        z, *others = catch_curve(ages, catch / scale, method == "weighted")
     if not z.value > 0:
         raise UnsupportedError(f"the catch curve does not fall over these ages. {_TRY}")
     annual = Estimate(
@@ -153,19 +221,24 @@ def estimate(records: Records, method: str) -> Fitted:
     )
     left = catch.sum() * math.exp(-z.value * len(catch))
     warnings = []
-    if z.lower <= 0 or effective < 30:
+    if are_rates and method == "chapman-robson":
+        warnings.append(_RATES[0].upper() + _RATES[1:])
+    if z.lower <= 0 or (effective < 30 and not are_rates):
         warnings.append(f"z rests on few fish or uneven year classes, so it is weak. {_TRY}")
     if method == "chapman-robson" and left > max(5, 0.05 * catch.sum()):
         warnings.append(
             f"Chapman-Robson expects fish older than {ages[-1]:g}, and overstates z without them. "
-            "If the ages were cut off, use --method weighted."
+            "If the ages were cut off, use fit mortality --method weighted."
         )
-    return Fitted(
+    source = "the catch rates" if are_rates else f"{catch.sum():,.0f} fish"
+    return CatchFit(
         [z, annual, *others],
-        f"Z is {z.value:.3g}, so {annual.value:.0%} die each year, from {catch.sum():,.0f} fish of "
+        f"Z is {z.value:.3g}, so {annual.value:.0%} die each year, from {source} of "
         f"ages {ages[0]:g} to {ages[-1]:g}.",
         _panel(table["catch"], used["catch"], z.value, method),
         warnings,
+        peak=int(ages[0]),
+        first=int(ages[0]),
     )
 
 

@@ -37,6 +37,9 @@ _READERS = {
     "maturity_age": Number("years", 0.1, 50),
 }
 _SHORTEST_BARE_LINF = 130
+_FAR_APART = (
+    "The estimators differ more than threefold on natural mortality; check the life history."
+)
 
 
 def _life_history(options: Mapping[str, Any]) -> dict[str, float]:
@@ -103,7 +106,7 @@ def from_options(
             [Mark("Median", median)],
             rows=list(found),
         ),
-        ["The estimators differ more than threefold; check the life history."] * (high > 3 * low),
+        [_FAR_APART] * (high > 3 * low),
     )
 
 
