@@ -43,3 +43,17 @@ def survey(count, seed, aged_per_class=12):
 
 def as_csv(table, **options):
     return table.to_csv(index=False, lineterminator="\n", **options).encode()
+
+
+def netted(count, seed, *, linf, k, t0=0.0, z, caught_from=0, male_linf=None, year_class_sd=0.0):
+    """Aged fish caught on 1 January, by gear that takes half of those ``caught_from`` mm long."""
+    random = np.random.default_rng(seed)
+    ages = np.arange(1, round(6 / z) + 6)
+    numbers = np.exp(-z * ages + random.normal(0, year_class_sd, len(ages)))
+    age = random.choice(ages, 100 * count, p=numbers / numbers.sum())
+    sex = random.choice(["F", "M"], len(age))
+    mean = np.where(sex == "M", male_linf or linf, linf) * (1 - np.exp(-k * (age - t0)))
+    length = np.round(mean * random.normal(1, 0.08, len(age)))
+    is_caught = length > caught_from * (1 + random.logistic(0, 0.05, len(age)))
+    fish = pd.DataFrame({"tl_mm": length, "age": age, "sex": sex})
+    return fish[is_caught].head(count).reset_index(drop=True)

@@ -7,11 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from piscary.biology.size_categories import nearest_species, size_categories
+from piscary.biology.size_categories import (
+    BY_HABITAT,
+    nearest_species,
+    size_categories,
+    split_habitat,
+)
 from piscary.errors import InputError, Problem, printable
 from piscary.field.account import Account
 from piscary.field.age_length_key import apply_key
-from piscary.field.drafts import biology, rules
+from piscary.field.drafts import biology, mortality, observed, rules
 from piscary.field.drafts.growth import draft_growth
 from piscary.field.drafts.outline import Entry, Outline
 from piscary.field.fits import growth
@@ -21,6 +26,7 @@ from piscary.field.survey import read_fish
 from piscary.files import PathLike, write_whole
 from piscary.models.charts import Chart
 from piscary.scenario.inputs import FORMAT
+from piscary.scenario.prose import listed
 from piscary.scenario.quantities import split_quantity
 from piscary.scenario.readers import Number
 from piscary.simulation.presentable import Presentable
@@ -76,16 +82,18 @@ def build_draft(fish: Records, species: str, source: str) -> Draft:
     line = biology.draft_weight(outline, weighed)
     aged = _aged_fish(fish, weighed)
     life = draft_growth(outline, fish, aged)
-    deaths = biology.draft_mortality(outline, aged, life)
+    catch = mortality.fit_total(outline, aged, life)
+    seen = observed.Observed(fish, catch, size_categories(species))
+    stock = mortality.draft_mortality(outline, seen, life)
     biology.draft_maturity(outline, fish, life)
-    biology.draft_recruitment(outline, life, line, deaths, area)
-    sizes = size_categories(species)
-    rules.draft_anglers(outline, life, sizes)
-    rules.show_lengths(outline, fish, sizes)
+    biology.draft_recruitment(outline, stock, line, area)
+    rules.draft_rules(outline, seen, stock)
+    observed.show_lengths(outline, seen)
+    observed.compare_sizes(outline, seen, stock)
     outline.remarks["uncertain"] = (
         "Drawn afresh for each replicate, each on its own, so total mortality varies more than "
         "its fit alone would allow. The errors of linf, k and t0 offset each other, so one error "
-        "in overall size, put on linf, stands for a fitted curve's three. Not covered: misread "
+        "in overall size stands for a fitted curve's three. Not covered: misread "
         "ages, gear that selects by size, growth that changes between years, and growth past "
         "the oldest fish."
     )
@@ -143,6 +151,29 @@ def _aged_fish(fish: Records, weighed: Records | None) -> Records | None:
     return aged
 
 
+def _draft_species(outline: Outline, species: str) -> None:
+    if not species:
+        outline.remarks[""] = 'For PSD, add the common name, as species = "Walleye".'
+        return
+    sizes = size_categories(species)
+    hint = "" if sizes else "for PSD, give its common name or size_categories"
+    outline.add("species", species, comment=hint)
+    match = nearest_species(species) or ""
+    # The scenario itself warns of a name that is near a listed one, and suggests that.
+    if not sizes and not match:
+        outline.account.warnings.append(
+            f'No size categories are listed for "{species}", so there is no PSD. If it is a code, '
+            'use the common name, such as "Walleye"; if not, give the scenario size_categories.'
+        )
+    if sizes and match in BY_HABITAT and not split_habitat(species)[1]:
+        own = [habitat for habitat, each in BY_HABITAT[match].items() if each == sizes]
+        others = (f'"{match} ({habitat})"' for habitat in BY_HABITAT[match] if habitat not in own)
+        outline.account.notes.append(
+            f"The size categories are those for {f'{own[0]}s' if own else 'all waters'}, from "
+            f"{sizes.source}. For others, name the species {listed(others, 'or')}."
+        )
+
+
 def _draft_settings(
     outline: Outline, species: str, file_name: str, options: Mapping[str, Any]
 ) -> float:
@@ -150,12 +181,7 @@ def _draft_settings(
     species = printable(species)[:60]
     outline.add("format", FORMAT)
     outline.add("name", f"{species or 'Fish'}, from {file_name[:80]}")
-    if size_categories(species):
-        outline.add("species", species)
-    elif species and not nearest_species(species):
-        outline.add("species", species, comment="for PSD, give its common name or size_categories")
-    else:
-        outline.remarks[""] = 'For PSD, add the common name, as species = "Walleye".'
+    _draft_species(outline, species)
     usual = "250 acres" if outline.system == "us" else 100
     try:
         area = _AREA.read(options.get("area", usual))

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from piscary.errors import printable
+from piscary.errors import InputError, printable
 from piscary.field.account import Account
 from piscary.field.estimates import Estimate, Fitted, Kind
 from piscary.models.charts import Chart
@@ -42,6 +42,10 @@ def figures(value: float, count: int = 3) -> float:
     return float(f"{value:.{count}g}")
 
 
+def first_clause(error: InputError) -> str:
+    return str(error).partition(". ")[0].partition("; ")[0].rstrip(".")
+
+
 @dataclass
 class Outline:
     """``system`` is "metric" or "us". ``remarks`` are comments under a section's heading."""
@@ -69,7 +73,11 @@ class Outline:
 
     def show(self, kind: Kind, fitted: Fitted) -> None:
         self.charts.append(Chart(kind.title, kind.title, kind.caption, [fitted.panel]))
-        self.account.warnings += fitted.warnings
+        self.repeat_warnings(fitted)
+
+    def repeat_warnings(self, fitted: Fitted, label: str = "") -> None:
+        """Every fit behind a draft comes through here, so that no doubt about it is lost."""
+        self.account.warnings += [label + each for each in fitted.warnings]
 
     def length(self, millimetres: float) -> Any:
         """A length as the scenario holds it."""

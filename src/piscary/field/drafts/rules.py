@@ -1,60 +1,28 @@
-"""Anglers and the limits worth trying, for a drafted scenario."""
+"""The limits worth trying, for a drafted scenario."""
+
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
-from piscary.biology.size_categories import SizeCategories
-from piscary.field.age_length_key import bin_width
-from piscary.field.drafts.growth import Life
+from piscary.field.drafts.observed import Observed
 from piscary.field.drafts.outline import Outline
-from piscary.field.records import Records
-from piscary.models.charts import Axis, Chart, Mark, Panel, Series
+from piscary.field.drafts.stock import Stock
 from piscary.scenario.quantities import MM_PER_INCH
 
+# The least share of today's harvest below, between and above the three lengths.
+_LEAST_SHARES = (0.15, 0.07, 0.04, 0.03)
+_QUANTILES = (0.35, 0.6, 0.85)
 
-def draft_anglers(outline: Outline, life: Life, sizes: SizeCategories | None) -> None:
-    vulnerable, source = 0.4 * life.large, "40% of an old fish's length"
-    if sizes and sizes.stock <= 0.55 * life.large:
-        vulnerable, source = sizes.stock, f"stock length, from {sizes.source}"
-    outline.remarks["fishing"] = (
-        "If tags or a creel survey gave the share of legal fish harvested, put "
-        "measured_exploitation in place of instantaneous."
-    )
-    outline.add("fishing.vulnerable_length", outline.length(vulnerable), "assumed", source)
-    outline.add("fishing.hooking_mortality", 0.1, "assumed", "the share of released fish that die")
-    outline.add("fishing.voluntary_release", 0.0, "assumed", "anglers keep every legal fish")
-    outline.add(
-        "uncertain.fishing.hooking_mortality",
-        [0.03, 0.2],
-        "assumed",
-        "it varies with gear and heat",
-    )
+Limits = tuple[float, float, float]
+
+
+def draft_rules(outline: Outline, seen: Observed, stock: Stock) -> None:
     outline.remarks["regulation"] = (
         "The survey does not say what rules are in force, so the baseline has none. Enter today's "
         'here, such as minimum = "15 in".'
     )
-    _draft_limits(outline, life, sizes, vulnerable)
-
-
-def _step(outline: Outline, length: float) -> float:
-    return MM_PER_INCH if outline.system == "us" else 10.0 if length > 100 else 5.0
-
-
-def _round_limit(outline: Outline, length: float) -> float:
-    step = _step(outline, length)
-    return max(round(length / step), 1) * step
-
-
-def _draft_limits(
-    outline: Outline, life: Life, sizes: SizeCategories | None, vulnerable: float
-) -> None:
-    low, high = max(0.55 * life.large, 1.15 * vulnerable), 0.8 * life.large
-    source = "about 55% and 80% of an old fish's length"
-    if sizes and vulnerable < sizes.quality and sizes.preferred <= 0.9 * life.large:
-        low, high = sizes.quality, sizes.preferred
-        source = f"the quality and preferred lengths of {sizes.source}"
-    low = _round_limit(outline, low)
-    high = max(_round_limit(outline, high), low + 2 * _step(outline, high))
-    middle = _round_limit(outline, (low + high) / 2)
+    (low, middle, high), source = _limits(outline, seen, stock)
     outline.remarks["alternatives"] = f"Limits to start from, set by {source}."
     span = f"{outline.in_words(low).split()[0]}-{outline.in_words(high)}"
     ends = [outline.length(low), outline.length(high)]
@@ -68,37 +36,37 @@ def _draft_limits(
         outline.add(f'alternatives."{name}"', changes)
 
 
-def size_distribution(
-    fish: Records, sizes: SizeCategories
-) -> dict[str, tuple[float, float, float]]:
-    """For each category above stock: its PSD and Wilson's 95% interval, in percent."""
-    from scipy.stats import binomtest
+def _limits(outline: Outline, seen: Observed, stock: Stock) -> tuple[Limits, str]:
+    """The first three lengths that part today's harvest, and that fish in the survey reach."""
+    lengths, shares = stock.harvest()
+    steps = (MM_PER_INCH, MM_PER_INCH / 2) if outline.system == "us" else (10.0, 5.0)
+    options = [
+        (_rounded(wanted, step), source)
+        for wanted, source in _wanted(seen, stock, np.interp(_QUANTILES, shares, lengths).tolist())
+        for step in steps
+    ]
+    for limits, source in options:
+        parts = np.diff([0, *np.interp(np.subtract(limits, 1e-6), lengths, shares, left=0), 1])
+        passes_yearlings = limits[1] > stock.life.length(1)
+        if (parts >= _LEAST_SHARES).all() and passes_yearlings and seen.count(limits[2]):
+            return limits, source
+    return options[-1]
 
-    stock, *larger = (
-        round(fish["count"][fish["length"] >= least - 1e-9].sum()) for least in sizes[:5]
-    )
-    if not stock:
-        return {}
-    intervals = (binomtest(count, stock).proportion_ci(method="wilson") for count in larger)
-    return {
-        name: (100 * count / stock, 100 * float(interval.low), 100 * float(interval.high))
-        for name, count, interval in zip(sizes._fields[1:5], larger, intervals, strict=True)
-    }
+
+def _wanted(
+    seen: Observed, stock: Stock, quantiles: list[float]
+) -> Iterator[tuple[list[float], str]]:
+    large = stock.life.large
+    if (sizes := seen.sizes) and sizes.preferred <= 0.9 * large:
+        lengths = np.linspace(sizes.quality, sizes.preferred, 3).tolist()
+        yield lengths, f"the quality and preferred lengths of {sizes.source}"
+    lengths = np.linspace(0.55 * large, 0.8 * large, 3).tolist()
+    yield lengths, "about 55% and 80% of an old fish's length"
+    yield quantiles, "the lengths of the baseline's harvest"
 
 
-def show_lengths(outline: Outline, fish: Records, sizes: SizeCategories | None) -> None:
-    width = MM_PER_INCH / 2 if outline.system == "us" else bin_width(fish["length"])
-    counts = np.bincount((fish["length"] / width + 1e-9).astype(int), fish["count"])
-    series = Series("Fish", (np.arange(len(counts)) + 0.5) * width, counts, "bars")
-    marks = (
-        [Mark("Stock, quality and preferred lengths", each) for each in sizes[:3]] if sizes else []
-    )
-    panel = Panel("", Axis("Length", "mm"), Axis("Fish"), [series], marks)
-    caption = "Every fish measured. The gear misses small fish, so these are not the lake's shares."
-    outline.charts.append(Chart("lengths", "Lengths in the survey", caption, [panel]))
-    if sizes and (shares := size_distribution(fish, sizes)):
-        psd, low, high = shares["quality"]
-        outline.findings.append(
-            f"The survey's PSD is {psd:.0f} (95% interval {low:.0f} to {high:.0f}) and its PSD-P "
-            f"{shares['preferred'][0]:.0f}; compare them with the baseline's."
-        )
+def _rounded(lengths: list[float], step: float) -> Limits:
+    """Round lengths that rise by at least a step."""
+    wanted = (max(round(each / step), 1) for each in lengths)
+    low, middle, high = itertools.accumulate(wanted, lambda last, each: max(each, last + 1))
+    return low * step, middle * step, high * step

@@ -19,7 +19,7 @@ def _value(entry: Entry) -> str:
     if isinstance(entry.value, dict):
         return ", ".join(f"{key} {value}" for key, value in entry.value.items())
     if isinstance(entry.value, list):
-        return " to ".join(map(str, entry.value))
+        return (" to " if entry.section == "uncertain" else ", ").join(map(str, entry.value))
     return str(entry.value).lower()
 
 
