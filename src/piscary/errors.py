@@ -1,6 +1,7 @@
 """How bad input and doubtful results are reported."""
 
 import difflib
+import errno
 import re
 import warnings
 from collections.abc import Iterable
@@ -8,6 +9,16 @@ from dataclasses import dataclass
 
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+# How threads and compiled libraries say that they found no memory.
+_NO_MEMORY = re.compile(
+    r"can't (start new thread|allocate)|failed to map segment|cannot allocate memory|bad_alloc"
+    r"|paging file is too small",
+    re.IGNORECASE,
+)
+OUT_OF_MEMORY = (
+    "this computer ran out of memory. Ask for fewer replicates, alternatives or years, or close "
+    "other programs."
 )
 
 
@@ -52,6 +63,16 @@ class Notice(PiscaryWarning):
 def notify(message: str) -> None:
     """Raise a ``Notice``. A command prints it at once."""
     warnings.warn(printable(message), Notice, stacklevel=3)
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Whether an error, or one that led to it, came of a lack of memory."""
+    return error is not None and (
+        isinstance(error, MemoryError)
+        or getattr(error, "errno", None) == errno.ENOMEM
+        or bool(_NO_MEMORY.search(str(error)))
+        or is_out_of_memory(error.__cause__ or error.__context__)
+    )
 
 
 def printable(text: str) -> str:

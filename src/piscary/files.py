@@ -1,12 +1,17 @@
-"""Reading text as people save it, and writing files whole or not at all."""
+"""Reading text as people save it, and writing files whole or not at all, with no work lost."""
 
 import codecs
+import contextlib
+import filecmp
+import itertools
 import os
+import re
 import secrets
 import shutil
+import zipfile
 from pathlib import Path
 
-from piscary.errors import InputError
+from piscary.errors import InputError, notify
 
 PathLike = str | os.PathLike[str]
 
@@ -18,6 +23,18 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+WORKBOOK_AUTHOR = "Piscary"
+# What a command can make again, known by its content: a name says nothing of what a file holds.
+_OUTPUTS = {
+    "report": rb"\s*<!DOCTYPE html>.*Made with Piscary ",
+    "rows left out": rb"row,reason,found\n",
+    "batch": rb'\{"piscary": "',
+    # Figures are known by their width, 7.6 inches.
+    "PNG figure": rb"\x89PNG.{12}\x00\x00\x05\xf0",
+    "SVG figure": rb'<\?xml[^>]*>\s*<!DOCTYPE svg[^>]*>\s*<svg [^>]*width="547\.2pt"',
+}
+_LARGEST_OUTPUT = 200_000_000
 
 
 def read_bytes(path: PathLike, limit: int) -> bytes:
@@ -83,11 +100,16 @@ def make_folder(path: PathLike) -> Path:
 
 
 def write_whole(path: PathLike, content: str | bytes) -> Path:
-    """Write a file so that an older one is replaced only when the new one is complete."""
+    """Write a file so that an older one is replaced only when the new one is complete.
+
+    The older one is kept beside it, with a ``Notice``, unless it is the same or is an output of
+    the same kind. So a scenario that differs is always kept, if only for its comments.
+    """
     check_writable(path)
     payload = content.encode("utf-8") if isinstance(content, str) else content
     target = Path(path).resolve()
     draft = target.with_name(f".piscary-{secrets.token_hex(6)}.part")
+    kept = None
     try:
         if Path(path).exists() and not Path(path).is_file():
             Path(path).write_bytes(payload)  # A pipe or device must not be replaced.
@@ -96,7 +118,8 @@ def write_whole(path: PathLike, content: str | bytes) -> Path:
             draft.write_bytes(payload)
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+                kept = _place_to_keep(target) if _is_worth_keeping(target, draft) else None
+            _replace(target, draft, kept)
         finally:
             draft.unlink(missing_ok=True)
     except PermissionError:
@@ -107,4 +130,57 @@ def write_whole(path: PathLike, content: str | bytes) -> Path:
         ) from None
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}.", str(path)) from None
+    if kept:
+        shown = kept if Path(path).is_symlink() else Path(path).with_name(kept.name)
+        notify(f"{path} held something else, which is kept as {shown}")
     return Path(path)
+
+
+def _kind_of_output(path: Path) -> str | None:
+    with path.open("rb") as file:
+        content = file.read(_LARGEST_OUTPUT)
+    if not content.startswith(b"PK"):
+        return next((k for k, mark in _OUTPUTS.items() if re.match(mark, content, re.DOTALL)), None)
+    with contextlib.suppress(Exception), zipfile.ZipFile(path) as book:  # It may be damaged.
+        about = book.read("docProps/core.xml").decode()
+        # Excel adds the name of whoever saves it.
+        if f">{WORKBOOK_AUTHOR}</dc:creator>" in about and "lastModifiedBy" not in about:
+            return "workbook"
+    return None
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    filecmp.clear_cache()  # It goes by times, which may be too coarse.
+    with contextlib.suppress(OSError):
+        return filecmp.cmp(first, second, shallow=False)
+    return False
+
+
+def _is_copy(copy: Path, original: Path) -> bool:
+    return not copy.is_symlink() and _is_same(copy, original)
+
+
+def _is_worth_keeping(old: Path, new: Path) -> bool:
+    if not old.stat().st_size or _is_same(old, new):
+        return False
+    kind = _kind_of_output(new)
+    with contextlib.suppress(OSError):
+        return not kind or kind != _kind_of_output(old)
+    return True
+
+
+def _place_to_keep(old: Path) -> Path:
+    """The first free name, or a copy kept before. A batch takes no ``.bak`` file for a lake."""
+    endings = (f".{number}.bak" if number > 1 else ".bak" for number in itertools.count(1))
+    names = (old.with_name(old.name + ending) for ending in endings)
+    return next(name for name in names if not os.path.lexists(name) or _is_copy(name, old))
+
+
+def _replace(target: Path, draft: Path, kept: Path | None) -> None:
+    # Moving needs no room on the disk, as a copy would.
+    moved = target.replace(kept) if kept and not kept.exists() else None
+    try:
+        draft.replace(target)
+    finally:
+        if moved and not target.exists():
+            moved.replace(target)

@@ -1,9 +1,9 @@
 """The ``piscary`` command. Each command imports what it needs when it runs, so help is instant."""
 
 import atexit
+import contextlib
 import gc
 import sys
-import warnings
 from typing import Annotated
 
 import typer
@@ -21,8 +21,9 @@ from piscary.cli import (
     sensitivity,
     validate,
 )
-from piscary.cli.console import say
-from piscary.errors import InputError, PiscaryWarning
+from piscary.cli.console import printed_notices, say
+from piscary.cli.streams import guarded_streams
+from piscary.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from piscary.version import __version__
 
 BAD_INPUT = 2
@@ -71,18 +72,25 @@ def _piscary(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command line. Bad input ends it with status 2 and a message."""
-    for stream in (sys.stdout, sys.stderr):
-        # Redirected output is UTF-8 whatever the code page, so that no name is lost.
-        if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    """Run the command line. Bad input, or a lack of disk or memory, ends it with status 2."""
     # Collecting garbage at exit, among all that was imported and built, is time lost.
     atexit.register(gc.freeze)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", PiscaryWarning)  # Commands print these themselves.
+    with guarded_streams(), printed_notices():
+        try:
             commands(arguments, prog_name="piscary")
-    except InputError as error:
-        for line in str(error).split("\n"):
-            say(f"Error: {line}")
-        sys.exit(BAD_INPUT)
+        except InputError as error:
+            message = str(error)
+        except Exception as error:
+            if is_out_of_memory(error):
+                message = OUT_OF_MEMORY
+            elif isinstance(error, OSError) and error.strerror:
+                message = str(InputError(f"{error.strerror}.", str(error.filename or "")))
+            else:
+                raise
+        else:
+            return
+        # Only here is the failed work's memory free again. Standard error may be what failed.
+        with contextlib.suppress(InputError):
+            for line in message.split("\n"):
+                say(f"Error: {line}")
+    sys.exit(BAD_INPUT)

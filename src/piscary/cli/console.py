@@ -3,10 +3,11 @@
 import contextlib
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from piscary.errors import printable
+from piscary.errors import Notice, PiscaryWarning, printable
 
 _QUIET_SECONDS = 0.7
 
@@ -15,9 +16,29 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        say(f"Warning: {warning}")
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        say(f"Warning: {message}")
+
+
+@contextlib.contextmanager
+def printed_notices() -> Iterator[None]:
+    """Print each ``Notice`` once. Piscary's other warnings are printed with their result."""
+    show_other = warnings.showwarning
+    printed: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if category is not Notice:
+            show_other(message, category, *place, **more)
+        elif str(message) not in printed:
+            printed.add(str(message))
+            warn([str(message)])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", PiscaryWarning)
+        warnings.simplefilter("always", Notice)
+        warnings.showwarning = show
+        yield
 
 
 @contextlib.contextmanager

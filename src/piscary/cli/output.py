@@ -1,6 +1,5 @@
 """Deliver a result: its table to standard output, and its files."""
 
-import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,12 +22,7 @@ def show(form: Form, table: Callable[[], "pd.DataFrame"], text: Callable[[], str
     from piscary.present.records import to_csv, to_json
 
     writers = {Form.CSV: to_csv, Form.JSON: to_json}
-    content = writers[form](table()) if form in writers else f"{text()}\n"
-    try:
-        sys.stdout.write(content)
-        sys.stdout.flush()
-    except BrokenPipeError:  # As under `| head`. The files are still wanted.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.stdout.write(writers[form](table()) if form in writers else f"{text()}\n")
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from piscary.errors import InputError, printable
+from piscary.files import WORKBOOK_AUTHOR
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _ROWS_IN_A_SHEET = 1_048_575
@@ -48,7 +49,7 @@ def _field(value: Any) -> str:
 
 
 def _fields(values: Any) -> Any:
-    # Formatting each distinct value once is several times faster than DataFrame.to_csv.
+    # Each distinct value is formatted once.
     try:
         codes, distinct = pd.factorize(values)
     except TypeError:  # Lists and tables cannot be factorised.
@@ -59,6 +60,8 @@ def _fields(values: Any) -> Any:
 
 def to_csv(table: pd.DataFrame) -> str:
     """Unrounded CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    # No library does as well: DataFrame.to_csv takes twice as long, and the csv module 1.8 times,
+    # even given these ready fields, because it looks in every number for something to quote.
     real = [dtype == np.float64 for dtype in table.dtypes]
     numbers = table.loc[:, real].to_numpy(dtype=float).T
     together = iter(_fields(numbers.ravel()).reshape(numbers.shape))
@@ -103,6 +106,7 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         if len(table) > _ROWS_IN_A_SHEET:
             raise InputError(f"the {name} table has more rows than Excel holds; use --format csv.")
     book = Workbook(write_only=True)
+    book.properties.creator = WORKBOOK_AUTHOR
     for name, table in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
