@@ -7,6 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from piscary.errors import InputError, PiscaryWarning
+from piscary.present import display as _display
+from piscary.simulation.presentable import Presentable as _Presentable
 from piscary.version import __version__
 
 if TYPE_CHECKING:
@@ -23,6 +25,9 @@ if TYPE_CHECKING:
     from piscary.simulation.examples import example, example_names
     from piscary.simulation.result import Result, run
     from piscary.simulation.scenario import Scenario, load, loads
+
+# Python runs this file before any other of the package, so even an unpickled result can print.
+_Presentable.display = _display
 
 # Imported on first use, so that the command starts at once.
 _HOMES = {

@@ -2,7 +2,6 @@
 
 import base64
 import functools
-import html
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -93,8 +92,3 @@ def blocks_html(blocks: Sequence[Block], units: str = "metric") -> str:
 
 def block_styles() -> str:
     return str(_templates().get_template("blocks.css").render())
-
-
-def preformatted(text: str) -> str:
-    """Terminal text for a notebook."""
-    return f'<pre style="line-height: 1.25">{html.escape(text)}</pre>'

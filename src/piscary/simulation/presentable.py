@@ -1,19 +1,27 @@
-"""The link from a result to its display, which belongs to the layer above."""
+"""Results that can be shown, by a display that the package hands down from the layer above."""
 
-import importlib
 import warnings
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 from piscary.errors import PiscaryWarning
+
+
+class Display(Protocol):
+    """What results need of whatever shows them."""
+
+    def view_named(self, name: str) -> Any: ...
+
+    def preformatted(self, text: str) -> str: ...
 
 
 class Presentable:
     """A result that can be printed, reported and exported.
 
-    ``view`` names a module of ``present.views`` with three functions of the result:
-    ``text``, ``document`` and ``sheets``.
+    ``view`` names the display's three functions of the result: ``text``, ``document`` and
+    ``sheets``.
     """
 
+    display: ClassVar[Display]
     view: ClassVar[str]
     warnings: tuple[str, ...]
 
@@ -21,13 +29,13 @@ class Presentable:
         return str(view_of(self).text(self))
 
     def _repr_html_(self) -> str:
-        return str(importlib.import_module("piscary.present.document").preformatted(repr(self)))
+        return Presentable.display.preformatted(repr(self))
 
 
 def view_of(result: Presentable) -> Any:
     if not isinstance(result, Presentable):
         raise TypeError(f"expected the result of a Piscary function, not {type(result).__name__}")
-    return importlib.import_module(f"piscary.present.views.{result.view}")
+    return Presentable.display.view_named(result.view)
 
 
 def announce_warnings(result: Presentable) -> None:
