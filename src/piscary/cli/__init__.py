@@ -22,6 +22,7 @@ from piscary.cli import (
     validate,
 )
 from piscary.cli.console import printed_notices, say
+from piscary.cli.groups import with_groups
 from piscary.cli.streams import guarded_streams
 from piscary.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from piscary.version import __version__
@@ -49,7 +50,7 @@ for _command in (
     validate.validate,
     app.app,
 ):
-    commands.command()(_command)
+    commands.command()(with_groups(_command))
 
 
 def _show_version(asked: bool) -> None:

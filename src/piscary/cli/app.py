@@ -21,7 +21,7 @@ def app(
     ] = False,
 ) -> None:
     """Open Piscary in your browser."""
-    scenario = options.read_scenario(file, None) if file else None
+    scenario = options.Source(file).read() if file else None
 
     from piscary.app.server import serve
 

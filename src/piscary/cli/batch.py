@@ -67,6 +67,7 @@ Cores = Annotated[
 
 
 def batch(
+    *,
     source: Source = None,
     table: TableArgument = None,
     lakes: Lakes = None,
@@ -75,17 +76,12 @@ def batch(
     alternatives: Alternatives = None,
     changes: options.Set = None,
     vary: options.Vary = None,
-    replicates: options.Replicates = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
+    randomness: options.Randomness,
     out: Out = None,
     saved: Open = None,
     scheduler: Scheduler = None,
     cores: Cores = None,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    outputs: Outputs,
 ) -> None:
     """Say where each alternative helps and harms, in many lakes.
 
@@ -95,11 +91,11 @@ def batch(
         raise InputError("give the table of lakes once, with or without --lakes.")
     lakes = lakes or table
     scenarios = source.glob("*.[tT][oO][mM][lL]") if source else ()
-    inputs = (source, lakes, alternatives, out, saved, *scenarios)
-    outputs = Outputs(form, report, workbook, figures, inputs)
+    outputs.spare(source, lakes, alternatives, out, saved, *scenarios)
     if saved:
-        run_options = (source, lakes, sheet, example, alternatives, replicates, seed, out, cores)
-        if changes or vary or deterministic or scheduler or set(run_options) != {None}:
+        run_options = (source, lakes, sheet, example, alternatives, out, cores)
+        random = randomness != options.Randomness()
+        if changes or vary or random or scheduler or set(run_options) != {None}:
             raise InputError(
                 "--open runs nothing, so it takes only --format, --report, --workbook and "
                 "--figures."
@@ -108,7 +104,6 @@ def batch(
         raise InputError("give a FOLDER of scenarios, or a scenario FILE and --lakes TABLE.")
 
     from piscary.analysis import batch as batches
-    from piscary.scenario.toml import parse_value
 
     if saved:
         _deliver(batches.open_batch(saved), outputs)
@@ -117,17 +112,13 @@ def batch(
     try:
         with working("Running the lakes") as progress:
             result = batches.batch(
-                source or options.read_scenario(None, example),
+                source or options.Source(example=example).read(),
                 lakes,
                 sheet=sheet,
-                changes={
-                    k: parse_value(v) for k, v in options.assignments("--set", changes).items()
-                },
+                changes=options.read_changes(changes),
                 alternatives=alternatives,
-                vary=options.assignments("--vary", vary, "PATH=A,B,C or PATH=FROM:TO:STEP"),
-                replicates=replicates,
-                seed=seed,
-                deterministic=deterministic,
+                vary=options.read_sweep(vary),
+                **vars(randomness),
                 out=out,
                 scheduler=scheduler,
                 cores=cores,

@@ -20,9 +20,8 @@ class TableName(enum.StrEnum):
 
 
 def calibrate(
-    file: options.ScenarioFile = None,
-    example: options.Example = None,
-    changes: options.Set = None,
+    *,
+    source: options.Source,
     fit: Annotated[
         list[str] | None,
         typer.Option(
@@ -71,22 +70,15 @@ def calibrate(
     starts: Annotated[
         int, typer.Option("--starts", metavar="N", help="How many places to search from.")
     ] = 4,
-    replicates: options.ReplicatesIfAsked = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
-    table: Annotated[
-        TableName, typer.Option(case_sensitive=False, help="Which table to print.")
-    ] = TableName.PARAMETERS,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    randomness: options.RandomnessIfAsked,
+    table: options.Table[TableName] = TableName.PARAMETERS,
+    outputs: Outputs,
 ) -> None:
     """Adjust parameters to match creel or survey figures."""
-    outputs = Outputs(form, report, workbook, figures, (file, observed, out))
+    outputs.spare(source.file, observed, out)
     if out:
-        check_writable(out, file, observed)
-    scenario = options.read_scenario(file, example, changes)
+        check_writable(out, source.file, observed)
+    scenario = source.read()
 
     from piscary.analysis import calibration
 
@@ -100,9 +92,7 @@ def calibrate(
             first_year=first_year,
             cv=cv,
             starts=starts,
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
+            **vars(randomness),
             progress=progress,
         )
     if out:

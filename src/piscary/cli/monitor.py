@@ -17,9 +17,8 @@ class TableName(enum.StrEnum):
 
 
 def monitor(
-    file: options.ScenarioFile = None,
-    example: options.Example = None,
-    changes: options.Set = None,
+    *,
+    source: options.Source,
     alternative: Annotated[
         str | None,
         typer.Option(
@@ -83,20 +82,13 @@ def monitor(
             help="The relative change for the closed form. Left out, the lasting one.",
         ),
     ] = None,
-    replicates: options.Replicates = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
-    table: Annotated[
-        TableName, typer.Option(case_sensitive=False, help="Which table to print.")
-    ] = TableName.DESIGNS,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    randomness: options.Randomness,
+    table: options.Table[TableName] = TableName.DESIGNS,
+    outputs: Outputs,
 ) -> None:
     """Plan the surveys that would show whether a change worked."""
-    outputs = Outputs(form, report, workbook, figures, (file,))
-    scenario = options.read_scenario(file, example, changes)
+    outputs.spare(source.file)
+    scenario = source.read()
 
     from piscary.analysis import monitoring
     from piscary.present.views import monitoring as view
@@ -116,9 +108,7 @@ def monitor(
             years=years,
             samples=samples,
             change=change,
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
+            **vars(randomness),
             progress=progress,
         )
     if table is TableName.CLOSED_FORM:

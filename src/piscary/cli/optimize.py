@@ -10,9 +10,8 @@ from piscary.cli.output import Outputs
 
 
 def optimize(
-    file: options.ScenarioFile = None,
-    example: options.Example = None,
-    changes: options.Set = None,
+    *,
+    source: options.Source,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -38,17 +37,12 @@ def optimize(
             help='As "spr>=0.3", "spr>=0.3 with 90%" or "harvest>=80% of baseline". Repeatable.',
         ),
     ] = None,
-    replicates: options.Replicates = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    randomness: options.Randomness,
+    outputs: Outputs,
 ) -> None:
     """Rank candidate rules by a goal, subject to requirements."""
-    outputs = Outputs(form, report, workbook, figures, (file,))
-    scenario = options.read_scenario(file, example, changes)
+    outputs.spare(source.file)
+    scenario = source.read()
 
     from piscary.analysis import optimization
 
@@ -59,9 +53,7 @@ def optimize(
             maximize=maximize or (),
             minimize=minimize or (),
             require=require or (),
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
+            **vars(randomness),
             progress=progress,
         )
     outputs.deliver(result, result.summary)

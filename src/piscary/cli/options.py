@@ -2,8 +2,9 @@
 
 import enum
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -73,6 +74,48 @@ Figures = Annotated[
     Path | None, typer.Option("--figures", metavar="DIR", help="Write the figures as PNG and SVG.")
 ]
 
+_Tables = TypeVar("_Tables", bound=enum.Enum)
+Table = Annotated[_Tables, typer.Option(case_sensitive=False, help="Which table to print.")]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The scenario that a command names."""
+
+    file: ScenarioFile = None
+    example: Example = None
+    changes: Set = None
+
+    def read(self) -> "Scenario":
+        """The scenario after its ``--set`` options."""
+        from piscary.simulation import examples
+        from piscary.simulation.scenario import load
+
+        if self.file is not None and self.example is None:
+            scenario = load(self.file)
+        elif self.example is not None and self.file is None:
+            scenario = examples.example(self.example)
+        else:
+            raise InputError(
+                "give either a scenario FILE or --example NAME. `piscary example` lists them."
+            )
+        pairs = read_changes(self.changes)
+        return scenario.with_changes(pairs) if pairs else scenario
+
+
+@dataclass(frozen=True)
+class Randomness:
+    """The library's functions take these under the same names."""
+
+    replicates: Replicates = None
+    seed: Seed = None
+    deterministic: Deterministic = False
+
+
+@dataclass(frozen=True)
+class RandomnessIfAsked(Randomness):
+    replicates: ReplicatesIfAsked = None
+
 
 def assignments(
     option: str, texts: Iterable[str] | None, shape: str = "PATH=VALUE"
@@ -89,21 +132,13 @@ def assignments(
     return pairs
 
 
-def read_scenario(
-    file: Path | None, example: str | None, changes: Iterable[str] | None = None
-) -> "Scenario":
-    """The scenario that a command names, after its ``--set`` options."""
+def read_changes(texts: Iterable[str] | None) -> dict[str, Any]:
+    """What ``--set`` asks for, by path."""
     from piscary.scenario.toml import parse_value
-    from piscary.simulation import examples
-    from piscary.simulation.scenario import load
 
-    if file is not None and example is None:
-        scenario = load(file)
-    elif example is not None and file is None:
-        scenario = examples.example(example)
-    else:
-        raise InputError(
-            "give either a scenario FILE or --example NAME. `piscary example` lists them."
-        )
-    pairs = {path: parse_value(text) for path, text in assignments("--set", changes).items()}
-    return scenario.with_changes(pairs) if pairs else scenario
+    return {path: parse_value(text) for path, text in assignments("--set", texts).items()}
+
+
+def read_sweep(texts: Iterable[str] | None) -> dict[str, str]:
+    """What ``--vary`` asks for, by path."""
+    return assignments("--vary", texts, "PATH=A,B,C or PATH=FROM:TO:STEP")

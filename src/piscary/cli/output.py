@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from piscary.cli.console import say, warn
-from piscary.cli.options import Form
+from piscary.cli.options import Figures, Form, Format, Report, Workbook
 from piscary.errors import InputError
 from piscary.files import check_writable
 
@@ -29,25 +29,27 @@ def show(form: Form, table: Callable[[], "pd.DataFrame"], text: Callable[[], str
 class Outputs:
     """What a command was asked to write. Creating it refuses bad paths before any long work."""
 
-    form: Form
-    report: Path | None = None
-    workbook: Path | None = None
-    figures: Path | None = None
+    form: Format = Form.TEXT
+    report: Report = None
+    workbook: Workbook = None
+    figures: Figures = None
     inputs: tuple[Path | None, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.report:
-            check_writable(self.report, self.workbook, self.figures, *self.inputs)
-        if self.workbook:
-            check_writable(self.workbook, self.figures, *self.inputs)
-            if self.workbook.suffix.lower() != ".xlsx":
-                raise InputError(
-                    "Excel needs a workbook's name to end in .xlsx.", str(self.workbook)
-                )
+        self.spare(*self.inputs)
+        if self.workbook and self.workbook.suffix.lower() != ".xlsx":
+            raise InputError("Excel needs a workbook's name to end in .xlsx.", str(self.workbook))
         if self.figures and self.figures.is_file():
             raise InputError(
                 "this is a file; expected a folder for the figures.", str(self.figures)
             )
+
+    def spare(self, *inputs: Path | None) -> None:
+        """Refuse to write over another file that the command uses."""
+        if self.report:
+            check_writable(self.report, self.workbook, self.figures, *inputs)
+        if self.workbook:
+            check_writable(self.workbook, self.figures, *inputs)
 
     def deliver(
         self,

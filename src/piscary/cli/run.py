@@ -2,9 +2,6 @@
 
 import enum
 import functools
-from typing import Annotated
-
-import typer
 
 from piscary.cli import options
 from piscary.cli.console import say, working
@@ -18,28 +15,18 @@ class TableName(enum.StrEnum):
 
 
 def run(
-    file: options.ScenarioFile = None,
-    example: options.Example = None,
-    changes: options.Set = None,
+    *,
+    source: options.Source,
     vary: options.Vary = None,
-    replicates: options.Replicates = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
-    table: Annotated[
-        TableName, typer.Option(case_sensitive=False, help="Which table to print.")
-    ] = TableName.SUMMARY,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    randomness: options.Randomness,
+    table: options.Table[TableName] = TableName.SUMMARY,
+    outputs: Outputs,
 ) -> None:
     """Compare a scenario's alternatives with its baseline."""
-    outputs = Outputs(form, report, workbook, figures, (file,))
-    scenario = options.read_scenario(file, example, changes)
+    outputs.spare(source.file)
+    scenario = source.read()
     if vary:
-        scenario = scenario.with_sweep(
-            options.assignments("--vary", vary, "PATH=A,B,C or PATH=FROM:TO:STEP")
-        )
+        scenario = scenario.with_sweep(options.read_sweep(vary))
 
     from piscary.present.views import run as view
     from piscary.simulation import result as simulation
@@ -47,9 +34,7 @@ def run(
     with working("Simulating") as progress:
         result = simulation.run(
             scenario,
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
+            **vars(randomness),
             progress=progress,
         )
     for note in result.notes:

@@ -37,13 +37,11 @@ def example(
     print("For a synthetic survey: piscary example survey > survey.csv")
 
 
-def check(
-    file: options.ScenarioFile = None, example: options.Example = None, changes: options.Set = None
-) -> None:
+def check(source: options.Source) -> None:
     """Validate a scenario, and say in words what it will simulate."""
     from piscary.present.inputs import describe
 
-    scenario = options.read_scenario(file, example, changes)
+    scenario = source.read()
     with working("Checking"):
         description = describe(scenario)
     warn(scenario.warnings)

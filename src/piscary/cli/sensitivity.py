@@ -17,9 +17,8 @@ class TableName(enum.StrEnum):
 
 
 def sensitivity(
-    file: options.ScenarioFile = None,
-    example: options.Example = None,
-    changes: options.Set = None,
+    *,
+    source: options.Source,
     metrics: Annotated[
         list[str] | None,
         typer.Option(
@@ -52,20 +51,13 @@ def sensitivity(
     samples: Annotated[
         int, typer.Option("--samples", metavar="N", help="Sobol base samples; 0 for none.")
     ] = 128,
-    replicates: options.ReplicatesIfAsked = None,
-    seed: options.Seed = None,
-    deterministic: options.Deterministic = False,
-    table: Annotated[
-        TableName, typer.Option(case_sensitive=False, help="Which table to print.")
-    ] = TableName.ELASTICITIES,
-    form: options.Format = options.Form.TEXT,
-    report: options.Report = None,
-    workbook: options.Workbook = None,
-    figures: options.Figures = None,
+    randomness: options.RandomnessIfAsked,
+    table: options.Table[TableName] = TableName.ELASTICITIES,
+    outputs: Outputs,
 ) -> None:
     """Find the inputs that matter most, and what to measure."""
-    outputs = Outputs(form, report, workbook, figures, (file,))
-    scenario = options.read_scenario(file, example, changes)
+    outputs.spare(source.file)
+    scenario = source.read()
 
     from piscary.analysis.sensitivity import influence as analysis
     from piscary.present.views import sensitivity as view
@@ -73,7 +65,8 @@ def sensitivity(
     wants_sobol = table is TableName.SOBOL
     if wants_sobol and not scenario.uncertain:
         raise InputError(analysis.no_uncertainty(), scenario.source)
-    shows_sobol = wants_sobol or form is options.Form.TEXT or report or workbook or figures
+    writes_files = outputs.report or outputs.workbook or outputs.figures
+    shows_sobol = wants_sobol or outputs.form is options.Form.TEXT or writes_files
     with working("Changing each input") as progress:
         result = analysis.sensitivity(
             scenario,
@@ -83,9 +76,7 @@ def sensitivity(
             alternatives=alternatives or (),
             against=against,
             samples=samples if shows_sobol else 0,
-            replicates=replicates,
-            seed=seed,
-            deterministic=deterministic,
+            **vars(randomness),
             progress=progress,
         )
     if wants_sobol:
