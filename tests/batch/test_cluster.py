@@ -73,7 +73,7 @@ def test_a_cluster_gives_the_same_numbers_though_a_worker_ends(dask, monkeypatch
         pd.testing.assert_frame_equal(result.summary(), here.summary(), check_exact=True)
 
     # A worker of another version is refused at its first lake, as if it had joined late...
-    dask.client.run(exec, "import piscary.analysis.batch.worker as w; w.__version__ = '0.0'", {})
+    dask.client.run(exec, "import piscary.analysis.batch.worker as w; w.BUILD = '0.0'", {})
     with pytest.raises(InputError, match=r"a worker has Piscary 0\.0"):
         batch(scenario, lakes, **options)
     # ...and by its address if it is there from the start.

@@ -1,4 +1,5 @@
 import json
+import runpy
 import shutil
 from pathlib import Path
 
@@ -71,7 +72,9 @@ def test_only_what_decides_the_numbers_makes_a_lake_run_again(folder, monkeypatc
     ):
         assert again(**options) == 3
     assert again() == 0
-    monkeypatch.setattr(task, "__version__", "99.0")
+    monkeypatch.setattr(task, "BUILD", "another")
+    assert again() == 3
+    monkeypatch.setattr(task.scipy, "__version__", "99.0")
     assert again() == 3
 
 
@@ -139,3 +142,18 @@ def test_a_later_format_asks_for_a_newer_piscary():
     path.write_text(json.dumps(json.loads(path.read_text()) | {"format": 2}))
     with pytest.raises(InputError, match="Install a newer one"):
         open_batch("saved")
+
+
+def test_the_build_changes_with_any_model_but_not_with_the_display(tmp_path):
+    package = shutil.copytree(
+        Path(piscary.__file__).parent, tmp_path / "copy", ignore=shutil.ignore_patterns("*cache__")
+    )
+
+    def build_after_editing(name):
+        with (package / name).open("a") as file:
+            file.write("EDITED = True\n")
+        return runpy.run_path(package / "analysis/batch/arithmetic.py")["BUILD"]
+
+    assert build_after_editing("present/drawing.py") == task.BUILD
+    edited = ("biology/__init__.py", "models/community/model.py", "simulation/draws.py")
+    assert len({task.BUILD, *map(build_after_editing, edited)}) == 4

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
+from piscary.analysis.batch.arithmetic import BUILD
 from piscary.analysis.batch.local import WORKER_ENDED, Outcomes, outcome_of, request_for
 from piscary.analysis.batch.outcome import Failure, Finished
 from piscary.analysis.batch.task import Task
@@ -99,7 +100,7 @@ def run_on_cluster(tasks: Sequence[Task], address: str) -> Outcomes:
 
 def _gather(client: Any, tasks: Sequence[Task]) -> Outcomes:
     requests = [request_for(task) for task in tasks]
-    running = dict(enumerate(client.map(serve, [__version__] * len(tasks), requests, pure=False)))
+    running = dict(enumerate(client.map(serve, [BUILD] * len(tasks), requests, pure=False)))
     staffed = time.monotonic()
     while running:
         for place in [place for place, future in running.items() if future.done()]:

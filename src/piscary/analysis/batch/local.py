@@ -1,7 +1,10 @@
 """Run lakes on this computer's cores.
 
 Much of a lake's time is Python, which threads cannot share, so a long batch uses processes.
-They are plain subprocesses: ``multiprocessing`` would run the caller's script again in each.
+They are plain subprocesses, because no library's pool will do. Those built on ``multiprocessing``
+(``concurrent.futures``, Dask's) run the caller's script again in each process. Loky's, which joblib
+uses, fails every waiting lake when one process ends, and leaves its processes running if the batch
+is killed.
 """
 
 import contextlib
@@ -14,10 +17,10 @@ import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
+from piscary.analysis.batch.arithmetic import BUILD
 from piscary.analysis.batch.outcome import Failure, Finished
 from piscary.analysis.batch.task import Task
 from piscary.errors import InputError
-from piscary.version import __version__
 
 Outcomes = Generator[tuple[int, Finished | Failure], None, None]
 """Each task's place and outcome, as it finishes."""
@@ -34,7 +37,7 @@ def request_for(task: Task, threads: int = 1) -> bytes:
 
 def outcome_of(reply: bytes | str) -> Finished | Failure:
     if isinstance(reply, str):
-        raise InputError(f"a worker has Piscary {reply}; expected {__version__}, as here.")
+        raise InputError(f"a worker has Piscary {reply}; expected {BUILD}, as here.")
     outcome: Finished | Failure = pickle.loads(reply)
     return outcome
 
@@ -99,7 +102,7 @@ class _Worker:
             if self.dismissed:
                 break
             try:
-                pickle.dump((__version__, request), process.stdin)
+                pickle.dump((BUILD, request), process.stdin)
                 process.stdin.flush()
                 return outcome_of(pickle.load(process.stdout))
             except (EOFError, OSError, pickle.UnpicklingError):

@@ -7,13 +7,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+import scipy
+
+from piscary.analysis.batch.arithmetic import BUILD
 from piscary.analysis.batch.outcome import Failure, Finished, finished_from
-from piscary.errors import InputError, printable
+from piscary.errors import OUT_OF_MEMORY, InputError, is_out_of_memory, printable
 from piscary.scenario.paths import Changes
 from piscary.simulation.plan import Plan
 from piscary.simulation.result import Result
 from piscary.simulation.scenario import Scenario
-from piscary.version import __version__
 
 
 @dataclass(frozen=True)
@@ -31,9 +34,11 @@ class Task:
     deterministic: bool = False
 
     def digest(self) -> str:
-        """Changes with any input, option or version, but not with a file's comments or place."""
+        """Changes with any input, option or arithmetic, but not with a file's comments or place."""
+        # A release of NumPy or SciPy may draw other random numbers from the same seed.
+        arithmetic = [BUILD, np.__version__, scipy.__version__]
         # Keys stay in their order, which is that of the alternatives and populations.
-        text = json.dumps([__version__, vars(self)], default=_plain)
+        text = json.dumps([arithmetic, vars(self)], default=_plain)
         return hashlib.sha256(text.encode()).hexdigest()
 
     def plan(self, threads: int = 1) -> Plan:
@@ -57,6 +62,8 @@ class Task:
         except InputError as error:
             return Failure.of(error)
         except Exception as error:  # Not even a fault of ours may stop the other lakes.
+            if is_out_of_memory(error):
+                return Failure((OUT_OF_MEMORY,))
             return Failure((printable(f"Piscary failed here, with {error!r}."),))
 
 

@@ -4,16 +4,16 @@ import os
 import pickle
 import sys
 
-from piscary.version import __version__
+from piscary.analysis.batch.arithmetic import BUILD
 
 
-def serve(version: str, request: bytes) -> bytes | str:
-    """The outcome of a task, or this worker's version if it is not the one asked for.
+def serve(build: str, request: bytes) -> bytes | str:
+    """The outcome of a task, or this worker's build if it is not the one asked for.
 
-    The task comes as bytes so that another version never tries to make sense of it.
+    The task comes as bytes so that another build never tries to make sense of it.
     """
-    if version != __version__:
-        return __version__
+    if build != BUILD:
+        return BUILD
     task, threads = pickle.loads(request)
     return pickle.dumps(task.run(threads))
 
