@@ -1,5 +1,6 @@
 """Tidy tables for other programs: CSV, JSON and the Excel workbook."""
 
+import contextlib
 import io
 import json
 import math
@@ -105,9 +106,8 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     for name, table in sheets.items():
         if len(table) > _ROWS_IN_A_SHEET:
             raise InputError(f"the {name} table has more rows than Excel holds; use --format csv.")
-    book = Workbook(write_only=True)
-    book.properties.creator = WORKBOOK_AUTHOR
-    for name, table in sheets.items():
+
+    def add(name: str, table: pd.DataFrame) -> None:
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for place, heading in enumerate(table.columns, 1):
@@ -117,6 +117,20 @@ def to_workbook(sheets: Mapping[str, pd.DataFrame]) -> bytes:
         sheet.append([cell(sheet, heading, Font(bold=True)) for heading in table.columns])
         for row in table.itertuples(index=False):
             sheet.append([cell(sheet, value) for value in row])
+
+    book = Workbook(write_only=True)
+    book.properties.creator = WORKBOOK_AUTHOR
     content = io.BytesIO()
-    book.save(content)
+    try:
+        for name, table in sheets.items():
+            add(name, table)
+        book.save(content)
+    except OSError as error:
+        # Left open, each sheet would fail again when it is collected, with a traceback.
+        for sheet in book.worksheets:
+            with contextlib.suppress(Exception):
+                sheet.close()
+        raise InputError(
+            f"the workbook cannot be built in the folder for temporary files: {error.strerror}."
+        ) from None
     return content.getvalue()
