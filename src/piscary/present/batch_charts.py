@@ -51,10 +51,16 @@ def spread(population: Population) -> Iterator[Chart]:
         ]
         rows, marks = population.alternatives, [Mark("", 0)]
         panels.append(Panel(effect.metric.label, _axis(effect), Axis(""), series, marks, rows=rows))
+    drawn, every = len(population.alternatives), len(population.every_alternative)
+    which = (
+        "each alternative changes"
+        if drawn == every
+        else f"{drawn} of {every:,} alternatives change"
+    )
     if panels:
         yield Chart(
             f"lakes{population.suffix}",
-            f"{population.prefix}How each alternative changes each lake",
+            f"{population.prefix}How {which} each lake",
             "Each dot is one lake's mean against its own baseline, which is the line at 0. Dots on "
             "both sides of the line mean that one rule does opposite things in different lakes. "
             "A lake whose baseline is 0 has no percent change and is not drawn.",

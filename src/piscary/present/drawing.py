@@ -1,10 +1,12 @@
 """Draw a chart with Matplotlib."""
 
+import contextlib
 import io
+import logging
 import math
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -14,11 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator, NullFormatter
 from numpy.typing import ArrayLike
 
-from piscary.errors import printable
+from piscary.errors import notify
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series, Surface
+from piscary.present.lettering import fitted, fonts_for, widest
 from piscary.present.numbers import unit_label
-from piscary.present.point_labels import place_labels
-from piscary.present.tables import wrap
+from piscary.present.point_labels import LABEL_POINTS, place_labels
 from piscary.scenario.quantities import shown_unit
 
 # Okabe and Ito's colours, with two of Paul Tol's, which colour-blind readers can tell apart.
@@ -27,6 +29,8 @@ _INK, _GREY = "#222222", "#6b6b6b"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)))
 _MARKERS = "osD^vP"
 _WIDTH_INCHES = 7.6
+_ROW_INCHES = 2.3
+_NARROWEST_INCHES = 1.5
 _MARGIN = 0.16
 _STYLE: Any = {
     "font.size": 9,
@@ -50,24 +54,58 @@ _LOCK = threading.Lock()
 def render(chart: Chart, system: str, form: str, titled: bool = False) -> bytes:
     """A chart as "svg" or "png", in a system of units."""
     content = io.BytesIO()
-    with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Data has no positive|constrained_layout")
+    with _LOCK, mpl.rc_context(_STYLE), _quiet():
+        families, missing = fonts_for(chart)
+        mpl.rcParams["font.family"] = [*mpl.rcParams["font.family"], *families]
+        if missing:  # Text that is not outlined is drawn by the viewer, which may have a font.
+            mpl.rcParams["svg.fonttype"] = "none"
         metadata = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
         _figure(chart, system, titled).savefig(content, format=form, dpi=200, metadata=metadata)
+    if missing and form == "png":
+        notify(
+            "No font on this computer has all the letters of your names, so PNG figures show "
+            "boxes for some. Install one that has them (Noto Sans CJK for Chinese, Japanese or "
+            "Korean), or use the SVG figures."
+        )
     return content.getvalue()
 
 
-def _short(text: str, width: int) -> str:
-    lines = wrap(printable(text), width)
-    return "\n".join(lines[:3]) + "..." * (len(lines) > 3)
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Without Matplotlib's remarks on missing letters, bold faces and room."""
+    fonts = logging.getLogger("matplotlib.font_manager")
+    level = fonts.level
+    fonts.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings():
+            remarks = "Glyph|Matplotlib currently|Data has no positive|constrained_layout"
+            warnings.filterwarnings("ignore", remarks)
+            yield
+    finally:
+        fonts.setLevel(level)
+
+
+def _columns(chart: Chart, row_names: list[str]) -> tuple[int, float]:
+    """How many panels go side by side, and the inches left to each beside its ticks or rows."""
+    count, names = len(chart.panels), widest(row_names)
+    for across in range(count if count <= 3 else 2 if count == 4 else 3, 0, -1):
+        beside = 0.2 + names / (across if _same_rows(chart) else 1) if row_names else 0.5
+        if (wide := _WIDTH_INCHES / across - beside) >= _NARROWEST_INCHES:
+            break
+    return across, wide
 
 
 def _figure(chart: Chart, system: str, titled: bool) -> Figure:
     count = len(chart.panels)
-    across = count if count <= 3 else 2 if count == 4 else 3
+    rows = [[fitted(row, _ROW_INCHES) for row in panel.rows] for panel in chart.panels]
+    row_names = [name for names in rows for name in names]
+    across, wide = _columns(chart, row_names)
     down = math.ceil(count / across)
-    tallest = max(len(panel.rows) for panel in chart.panels)
-    height = 0.3 * tallest + 1.0 if tallest else (3.5, 2.5, 1.9 if down > 1 else 2.3)[across - 1]
+    if row_names:
+        lines = max(name.count("\n") + 1 for name in row_names)
+        height = max(0.3, 0.16 * lines + 0.06) * max(map(len, rows)) + 1.0
+    else:
+        height = (3.5, 2.5, 1.9 if down > 1 else 2.3)[across - 1]
     figure = Figure(figsize=(_WIDTH_INCHES, height * down + 0.5), layout="constrained")
     shared = chart.shared_scales
     grid = figure.subplots(
@@ -75,7 +113,7 @@ def _figure(chart: Chart, system: str, titled: bool) -> Figure:
         across,
         squeeze=False,
         sharex=shared,
-        sharey=shared or bool(tallest and _same_rows(chart)),
+        sharey=shared or bool(row_names and _same_rows(chart)),
     )
     labels = dict.fromkeys(each.label for panel in chart.panels for each in panel.series)
     places = {
@@ -83,7 +121,7 @@ def _figure(chart: Chart, system: str, titled: bool) -> Figure:
     }
     legend: dict[str, Any] = {}
     for place, (axes, panel) in enumerate(zip(grid.flat, chart.panels, strict=False)):
-        legend |= _Painter(axes, panel, system, places).draw(92 // across)
+        legend |= _Painter(axes, panel, system, places).draw(wide, height - 0.3, rows[place])
         if shared:
             axes.set_ylabel(axes.get_ylabel() if place % across == 0 else "")
             axes.set_xlabel(axes.get_xlabel() if place + across >= count else "")
@@ -94,12 +132,18 @@ def _figure(chart: Chart, system: str, titled: bool) -> Figure:
         axes.remove()
     legend.pop("", None)
     if len(legend) > 1 or any(mark.label for panel in chart.panels for mark in panel.marks):
-        names = [_short(label, 40) for label in legend]
-        longest = max(len(line) for name in names for line in name.split("\n"))
-        columns = max(1, min(len(names), 100 // (longest + 8)))
+        names = [fitted(label, 2.7) for label in legend]
+        columns = max(1, min(len(names), int(_WIDTH_INCHES / (widest(names) + 0.6))))
         figure.legend(list(legend.values()), names, loc="outside lower center", ncols=columns)
     if titled:
-        figure.suptitle(_short(chart.title, 80), fontweight="bold", x=0.01, ha="left")
+        title = fitted(chart.title, _WIDTH_INCHES - 0.2, 10.8, "bold")
+        figure.suptitle(title, fontweight="bold", x=0.01, ha="left")
+    # Lines beyond the first take room of their own, not the panels'.
+    titles = max(axes.get_title("left").count("\n") for axes in grid.flat[:count])
+    more = titles * down + figure.get_suptitle().count("\n")
+    for each in figure.legends:
+        more += math.ceil(sum(t.get_text().count("\n") + 1 for t in each.texts) / columns) - 1
+    figure.set_figheight(figure.get_figheight() + 0.16 * more)
     return figure
 
 
@@ -140,19 +184,19 @@ class _Painter:
     def __init__(self, axes: Axes, panel: Panel, system: str, places: Mapping[str, int]) -> None:
         self.axes, self.panel, self.system, self.places = axes, panel, system, places
 
-    def draw(self, title_width: int) -> dict[str, Any]:
-        """Returns the legend's entries."""
+    def draw(self, wide: float, high: float, rows: list[str]) -> dict[str, Any]:
+        """Draw in about so many inches, and return the legend's entries."""
         axes, panel = self.axes, self.panel
-        axes.set_title(_short(panel.title, title_width))
-        self._scale(panel.x, axes.xaxis, axes.set_xscale)
-        self._scale(panel.y, axes.yaxis, axes.set_yscale)
+        axes.set_title(fitted(panel.title, wide, 9.5, "bold"))
+        self._scale(panel.x, axes.xaxis, axes.set_xscale, wide)
+        self._scale(panel.y, axes.yaxis, axes.set_yscale, high)
         if panel.surface:
-            self._surface(panel.surface)
+            self._surface(panel.surface, high)
         entries = {each.label: self._series(each) for each in panel.series}
         entries |= {mark.label: self._mark(mark) for mark in panel.marks}
         self._name_points([each for each in panel.series if each.style == "named"])
         if panel.rows:
-            axes.set_yticks(range(len(panel.rows)), [_short(row, 34) for row in panel.rows])
+            axes.set_yticks(range(len(panel.rows)), rows)
             axes.set_ylim(len(panel.rows) - 0.4, -0.6)
             axes.grid(visible=False, axis="y")
         return {label: handle for label, handle in entries.items() if handle is not None}
@@ -160,12 +204,12 @@ class _Painter:
     def _shown(self, values: ArrayLike, axis: Axis) -> Any:
         return np.asarray(values, dtype=float) * shown_unit(axis.unit, self.system)[1]
 
-    def _title(self, axis: Axis) -> str:
+    def _title(self, axis: Axis, inches: float) -> str:
         unit = unit_label(axis.unit, self.system)
-        return _short(f"{axis.label} ({unit})" if unit else axis.label, 44)
+        return fitted(f"{axis.label} ({unit})" if unit else axis.label, inches)
 
-    def _scale(self, axis: Axis, drawn: Any, set_scale: Any) -> None:
-        drawn.set_label_text(self._title(axis))
+    def _scale(self, axis: Axis, drawn: Any, set_scale: Any, inches: float) -> None:
+        drawn.set_label_text(self._title(axis, inches))
         if axis.log:
             set_scale("log")
             drawn.set_minor_formatter(NullFormatter())
@@ -228,7 +272,7 @@ class _Painter:
             value, float(self._shown(mark.until, axis)), color="#dcdcdc", alpha=0.7, lw=0, zorder=0
         )
 
-    def _surface(self, surface: Surface) -> None:
+    def _surface(self, surface: Surface, high: float) -> None:
         x, y = self._shown(surface.x, self.panel.x), self._shown(surface.y, self.panel.y)
         z = np.ma.masked_invalid(self._shown(surface.z, surface.axis))
         if not z.count():
@@ -239,7 +283,7 @@ class _Painter:
         self.axes.grid(visible=False)
         ticks = _Ticks()
         self.axes.figure.colorbar(
-            filled, ax=self.axes, label=self._title(surface.axis), format=ticks
+            filled, ax=self.axes, label=self._title(surface.axis, high), format=ticks
         )
 
     def _name_points(self, named: list[Series]) -> None:
@@ -262,7 +306,7 @@ class _Painter:
                 textcoords="offset points",
                 ha=("center", "left", "right")[across],
                 va=("center", "bottom", "top")[up],
-                fontsize=8.5,
+                fontsize=LABEL_POINTS,
                 bbox={"pad": 0.5, "color": "none"},
                 arrowprops={
                     "arrowstyle": "-",

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from piscary.errors import printable
 from piscary.models.protocol import Array
-from piscary.present.tables import wrap
+from piscary.present.lettering import fitted, widest
 
+LABEL_POINTS = 8.5
+_LABEL_INCHES = 2.7
 # As shares of a full-width panel.
-_LETTER = np.array([0.0098, 0.045])
+_INCH, _LINE = 0.145, 0.045
 _MARKER = np.array([0.008, 0.016])
 _SIDES = ((1, 1), (-1, -1), (1, -1), (-1, 1), (1, 0), (-1, 0), (0, 1), (0, -1))
 _PANEL = np.array([[0.0, 0.0], [1.0, 1.0]])
@@ -28,11 +29,11 @@ def place_labels(places: Array, names: Sequence[str]) -> Iterator[tuple[int, str
     shared: dict[int, list[str]] = {}
     for index, name in enumerate(names):
         same = (other for other in shared if (abs(places[other] - places[index]) < _MARKER).all())
-        shared.setdefault(next(same, index), []).append(printable(name))
+        shared.setdefault(next(same, index), []).append(name)
     taken = [np.array([place - _MARKER, place + _MARKER]) for place in places]
     for index, together in shared.items():
-        lines = wrap(", ".join(together), 42)[:3] or [""]
-        size = _LETTER * (max(map(len, lines)), len(lines))
+        text = fitted(", ".join(together), _LABEL_INCHES, LABEL_POINTS)
+        size = np.array([_INCH * widest([text]), _LINE * (text.count("\n") + 1)])
         centres = places[index] + np.array(_SIDES) * (size / 2 + 2 * _MARKER)
         boxes = [np.array([centre - size / 2, centre + size / 2]) for centre in centres]
         costs = [
@@ -40,4 +41,4 @@ def place_labels(places: Array, names: Sequence[str]) -> Iterator[tuple[int, str
         ]
         best = int(np.round(costs, 9).argmin())
         taken.append(boxes[best])
-        yield index, "\n".join(lines), _SIDES[best]
+        yield index, text, _SIDES[best]
