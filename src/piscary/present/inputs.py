@@ -14,7 +14,10 @@ from piscary.scenario.paths import Changes, is_none
 from piscary.scenario.prose import counted
 from piscary.scenario.timeline import Timeline
 from piscary.simulation.plan import Plan
+from piscary.simulation.result import Result
 from piscary.simulation.scenario import BASELINE, Scenario
+from piscary.simulation.sense.assumptions import assumptions
+from piscary.simulation.sense.ties import NO_CHANCE
 
 MOST_LISTED = 40
 _DEFAULTS = "Left at their defaults"
@@ -92,6 +95,17 @@ def inputs_part(scenario: Scenario) -> Part:
     return Part("Every input", blocks)
 
 
+def _trial_warnings(scenario: Scenario) -> list[str]:
+    """What the inputs alone do not show, for the alternatives that are listed."""
+    listed = list(scenario.alternatives.items())[1 : MOST_LISTED + 1]
+    if len(listed) < len(scenario.alternatives) - 1:
+        scenario = scenario.with_alternatives({name: each.changes for name, each in listed})
+    trial = Result(Plan.for_run(scenario, deterministic=True), keep_years=False, advise=True)
+    return [
+        each for each in trial.warnings if each not in scenario.warnings and NO_CHANCE not in each
+    ]
+
+
 def describe(scenario: Scenario) -> str:
     """Say in words what a scenario will simulate."""
     plan, units = Plan.for_run(scenario), scenario.inputs.units
@@ -104,6 +118,7 @@ def describe(scenario: Scenario) -> str:
             f"{scenario.name}. {scenario.model.title}.",
             *baseline.describe(),
             *baseline.notes(),
+            *assumptions(scenario),
         )
     ]
     groups: dict[str, list[str]] = {}
@@ -118,6 +133,9 @@ def describe(scenario: Scenario) -> str:
         parts.append(
             "\n".join([f"{heading}:", *(paragraph(f"  {line}", "    ") for line in lines)])
         )
+    if found := _trial_warnings(scenario):
+        lines = [paragraph(f"  {line}", "    ") for line in found]
+        parts.append("\n".join(["Warnings from a trial run with chance turned off:", *lines]))
     chance = f"{counted(plan.replicates, 'replicate')} with seed {plan.seed}"
     parts.append(
         f"It will run {chance}." if plan.random else "Nothing is random, so it will run once."

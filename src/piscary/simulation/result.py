@@ -17,6 +17,9 @@ from piscary.simulation.draws import Stream
 from piscary.simulation.plan import Plan, Progress
 from piscary.simulation.presentable import Presentable, announce_warnings
 from piscary.simulation.scenario import Scenario
+from piscary.simulation.sense.assumptions import assumptions
+from piscary.simulation.sense.outcomes import warnings_of
+from piscary.simulation.sense.ties import tied_steps
 from piscary.version import __version__
 
 if TYPE_CHECKING:
@@ -41,8 +44,12 @@ class Result(Presentable):
         progress: Progress | None = None,
         keep_years: bool | None = None,
         reuse: "Result | None" = None,
+        advise: bool = False,
     ) -> None:
-        """Use ``run``. Whatever ``reuse`` has already simulated is copied from it."""
+        """Use ``run``. Whatever ``reuse`` has already simulated is copied from it.
+
+        A baseline alone is usually one trial of an analysis, so it gets advice only if asked.
+        """
         if keep_years is None:
             keep_years = size(plan, by_year=True) <= _YEARS_KEPT_UP_TO
         known = None
@@ -58,15 +65,17 @@ class Result(Presentable):
         self.version = __version__
         self.alternatives = tuple(plan.scenario.alternatives)
         self.populations = plan.scenario.inputs.population_names()
-        self.warnings = (
-            *plan.scenario.warnings,
-            *self._collected.attributed_warnings(self.alternatives),
-        )
+        self._advise = advise or len(self.alternatives) > 1
         self.metrics: dict[str, Metric] = {
             metric.name: metric
             for metric in plan.scenario.model.metrics
             if metric.name in self._by_replicate
         }
+
+    @functools.cached_property
+    def warnings(self) -> tuple[str, ...]:  # type: ignore[override]
+        """What looks wrong in the inputs or the results."""
+        return (*self.scenario.warnings, *warnings_of(self._plan, self._collected, self._advise))
 
     def values(self, metric: str) -> Array:
         """Each replicate's summary of a metric, as (alternative, population, replicate)."""
@@ -186,7 +195,12 @@ class Result(Presentable):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the model worked out or assumed on the user's behalf."""
-        return tuple(self._plan.models[self.alternatives[0]].notes())
+        return (*self._plan.models[self.alternatives[0]].notes(), *self.caveats)
+
+    @functools.cached_property
+    def caveats(self) -> tuple[str, ...]:
+        """The notes that bear on how these alternatives compare."""
+        return (*assumptions(self.scenario), *tied_steps(self.scenario, self._by_replicate))
 
     def describe(self) -> list[str]:
         """The baseline in sentences."""
@@ -240,6 +254,7 @@ def run(
     """
     if not isinstance(scenario, Scenario):
         raise TypeError("run takes a Scenario; read a file with piscary.load(path) first")
-    result = Result(Plan.for_run(scenario, replicates, seed, deterministic, cores), progress)
+    plan = Plan.for_run(scenario, replicates, seed, deterministic, cores)
+    result = Result(plan, progress, advise=True)
     announce_warnings(result)
     return result

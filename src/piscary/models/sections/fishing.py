@@ -9,7 +9,7 @@ from piscary.models.sections.mortality import Rated
 from piscary.models.sections.periods import SharesByPeriod
 from piscary.scenario.curves import OfLength
 from piscary.scenario.dates import DayOfYear
-from piscary.scenario.quantities import in_words
+from piscary.scenario.quantities import MM_PER_INCH, in_words
 from piscary.scenario.rates import MOST_AGES, BySex, rate_reader
 from piscary.scenario.readers import (
     CONDITIONAL,
@@ -27,6 +27,7 @@ from piscary.scenario.readers import (
 )
 from piscary.scenario.section import OneOf, Section, optional, required
 
+_NO_MINIMUM_IN_INCHES = 100
 BagSize = Annotated[int, Number("fish", 0, 200, whole=True)]
 
 
@@ -107,10 +108,13 @@ class LengthLimits(Section):
 
     def problems(self) -> Iterator[Problem]:
         if self.maximum is not None and self.maximum <= (self.minimum or 0):
+            remedy = "To allow no harvest, set catch_and_release = true."
+            if (inches := (self.minimum or 0) / MM_PER_INCH) > _NO_MINIMUM_IN_INCHES:
+                remedy = f'That is {inches:.4g} in; was "{inches:.4g} mm" meant?'
             yield Problem(
                 "maximum",
                 f"found {self.maximum:g} mm, so no fish is legal; expected more than the minimum "
-                f"of {self.minimum or 0:g} mm. To allow no harvest, set catch_and_release = true.",
+                f"of {self.minimum or 0:g} mm. {remedy}",
             )
 
     def cautions(self) -> Iterator[Problem]:
@@ -118,6 +122,12 @@ class LengthLimits(Section):
         if high <= (self.minimum or 0) or low >= (self.maximum or math.inf):
             message = "has no effect, since the other limits already protect those lengths."
             yield Problem("protected", message, conflict=True)
+        elif self.protected and self.minimum and low <= self.minimum:
+            message = "starts at or below the minimum, so it is only a higher minimum."
+            yield Problem("protected", f'{message} For a slot, lower minimum or set it to "none".')
+        elif self.protected and self.maximum and high >= self.maximum:
+            message = "ends at or above the maximum, so it is only a lower maximum."
+            yield Problem("protected", f'{message} For a slot, raise maximum or set it to "none".')
 
     def edges(self) -> list[float]:
         """The lengths at which legality can change."""

@@ -143,12 +143,3 @@ class Weight(Section):
         """``a`` for millimetres and grams."""
         a = self.a or 10 ** (self.log10_a or 0)
         return float(a * UNITS["g"][self.weight_unit] / UNITS["mm"][self.length_unit] ** self.b)
-
-    def cautions(self) -> Iterator[Problem]:
-        grams = self.coefficient * 300**self.b
-        if not 15 <= grams <= 2500:
-            yield Problem(
-                "",
-                f"makes a 300 mm (12 in) fish weigh {grams:.3g} g. If the equation was not fitted "
-                f"in {self.length_unit} and {self.weight_unit}, set length_unit and weight_unit.",
-            )
