@@ -52,7 +52,7 @@ def check_search(result, goals):
             results = table[table.columns.intersection(list(result.run.metrics))]
             for name in names_in(found[1])[0]:
                 assert np.allclose(results.loc[name], results.loc[first], equal_nan=True)
-        elif found := re.fullmatch(r"The best, .*, cannot be told from (.*?)\. .*", text):
+        elif found := re.fullmatch(r"The first, .*, cannot be told from (.*?)\. .*", text):
             assert table.tied_with_best[list(names_in(found[1])[0])].all()
         elif found := re.fullmatch(r"Of \d+ candidates, only (.*) meets .*", text):
             assert_names(found[1], table.index[table.feasible])
@@ -90,7 +90,8 @@ def test_a_tie_that_a_dated_change_makes_is_not_left_to_other_grounds():
     lake = pond(summary_years=5, changes__plan={"from_year": 3, "regulation.minimum": 350})
     result = piscary.optimize(lake, vary={"regulation.minimum": "300:450:50"})
     assert "is not a finding: changes.plan gives them the same inputs" in words(result)
-    assert "other grounds" not in words(result)
+    assert not re.search("other grounds|gives? the highest", words(result))
+    assert "best" not in view_of(result).document(result).parts[2].blocks[1].columns[-1].cells
 
 
 def test_every_analysis_passes_on_the_warnings_of_the_scenario_and_its_run():
@@ -198,7 +199,7 @@ def test_year_classes_are_blamed_for_narrow_intervals_and_the_advice_mends_them(
 def test_year_classes_are_suspected_from_the_misses_alone():
     steady, fit = pond(years=12), {"recruitment.number": (100, 10000)}
     level, years = yearly(steady, "harvest"), np.arange(1, 13)
-    for swing, expected in ((0.4 * np.sin(years / 2), True), (0.1 * (-1) ** years, False)):
+    for swing, expected in ((0.11 * np.sin(years / 2), True), (0.08 * (-1) ** years, False)):
         observed = pd.DataFrame({"year": years, "harvest": level * (1 + swing)})
         result = piscary.calibrate(steady, fit=fit, observed=observed, starts=1)
         assert any("Year-class variation" in each for each in result.warnings) == expected

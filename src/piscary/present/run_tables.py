@@ -178,7 +178,7 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
     if len(rows) == 1:
         return
     columns = []
-    for each in comparison.amounts:
+    for each in (each for each in comparison.amounts if not np.isnan(each.mean[0])):
         tones = [
             ("", "gain", "loss")[each.direction(index) * each.metric.better] for index in rows[1:]
         ]

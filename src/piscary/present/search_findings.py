@@ -91,6 +91,8 @@ class Account:
         if not found.judged:
             yield f"Of {among}, none has a value for {needed}, so none is best."
             return
+        if found.overridden:
+            return  # What little sets them apart is left over from the years before the change.
         if len(found.judged) < len(found.feasible):
             among = f"the {len(found.judged):,} of {among} with a value for {needed}"
         best = found.best[0]
@@ -101,7 +103,7 @@ class Account:
 
     def _second_goal(self) -> Iterator[str]:
         found = self.found
-        if len(found.best) < 2 or len(found.judged) < 2:
+        if len(found.best) < 2 or len(found.judged) < 2 or found.overridden:
             return
         other, best = self.result.goals[1], found.best[1]
         if both := [each for each in best if each in found.best[0]]:
@@ -143,8 +145,8 @@ class Account:
         if close:
             noisy = " More replicates may separate some." * self._noisy(close)
             yield (
-                f"The best, {first}, cannot be told from {self._named(close)}. Choose among them "
-                f"on other grounds.{noisy}"
+                f"The first, {first}, cannot be told from {self._named(close)}. Choose among "
+                f"them on other grounds.{noisy}"
             )
         if found.next_best and not found.close and len(found.best) == 1:
             yield self._next_best()

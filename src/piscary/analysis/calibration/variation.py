@@ -49,11 +49,11 @@ def doubts(scenario: Scenario, matches: Sequence[Match], cv: float) -> Iterator[
     )
     instead = "list the fitted inputs under [uncertain], with wider ranges than these."
     if not any(each.is_random() for each in phases):
-        if has_classes and any(_in_runs(each, cv) for each in patterns):
+        if has_classes and any(_swings(each, cv) for each in patterns):
             yield (
-                f"The observed values lie to one side of the fit for years on end. {cause} does "
-                f"that: it {opening} Give recruitment.sd and calibrate again to see by how much, "
-                f"or {instead}"
+                f"The observed values swing about the fit. {cause} is the usual cause: it "
+                f"{opening} Give recruitment.sd and calibrate again to see by how much, or "
+                f"{instead}"
             )
         return
     levels = [each.target for each in patterns if each.target.kind == "series"]
@@ -68,12 +68,13 @@ def doubts(scenario: Scenario, matches: Sequence[Match], cv: float) -> Iterator[
         yield f"{cause} {opening} Instead of relying on them, {instead}"
 
 
-def _in_runs(match: Match, cv: float) -> bool:
-    """Whether a series misses by a good part of its error, and in the same way year after year."""
+def _swings(match: Match, cv: float) -> bool:
+    """Whether a series misses by more than its error, or by half that but in runs of years."""
     misfit = match.target.misfit(match.after, cv)
-    if not match.target.has_years or len(misfit) < _FEWEST_YEARS or (misfit**2).mean() < 1:
+    if not match.target.has_years or len(misfit) < _FEWEST_YEARS:
         return False
-    return bool(misfit[1:] @ misfit[:-1] > _RUNS_ON_ONE_SIDE * (misfit @ misfit))
+    in_runs = misfit[1:] @ misfit[:-1] > _RUNS_ON_ONE_SIDE * (misfit @ misfit)
+    return bool(np.sqrt(np.mean(misfit**2)) > (0.5 if in_runs else 1))
 
 
 def _errors_of_means(

@@ -49,7 +49,8 @@ def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
     names = list(rows["alternative"])
     labels = [f"{rank}. {name}" for rank, name in enumerate(names, 1)]
     account = Account(result)
-    best = {run.alternatives[each] for each in account.found.best[0] if len(result.goals) == 1}
+    has_best = len(result.goals) == 1 and not account.found.overridden
+    best = {run.alternatives[each] for each in account.found.best[0] if has_best}
     remarks = [
         "fails"
         if not row["feasible"]

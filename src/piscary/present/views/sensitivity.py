@@ -94,7 +94,7 @@ def _sobol_findings(result: Sensitivity) -> Iterator[str]:
         else:
             words = (
                 f"Against {quoted(top['against'])}, {quoted(name)} changes {spoken(measure)} by "
-                f"{low} to {high}"
+                f"{low} to {high} nine times out of ten"
             )
             if top["p05"] > 0 or top["p95"] < 0:
                 yield f"{words}, so its direction is in little doubt."
