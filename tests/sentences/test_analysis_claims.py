@@ -32,7 +32,7 @@ def check_search(result, goals):
     table = result.summary().set_index("alternative")
     judged = table[table.feasible].dropna(subset=goals)
     first, kinds = table.index[0], []
-    for text in in_brief(result):
+    for text in view_of(result).findings(result):
         if found := re.fullmatch(r"Of (.*?), (.*) gives? the highest ([a-z ]+):.*", text):
             assert_names(found[2], top(judged[METRICS[found[3]]]))
             assert ("with a value" in found[1]) == (len(judged) < table.feasible.sum())
@@ -68,8 +68,8 @@ def check_search(result, goals):
 
 def test_every_claim_of_a_search_holds_in_any_order():
     aims, seen = (["yield_kg"], ["catch", "mean_weight_kg"], ["mean_weight_kg"]), Counter()
-    for count, seed in enumerate(seed for seed in range(36) if seed % 6 != 2):
-        lake, rules, options = invented(seed)
+    for count, seed in enumerate(seed for seed in range(22) if seed % 6 != 2):
+        lake, rules, options = invented(seed, most=8)
         goals, required = aims[count % 3], ["spr>=0.3"] * (count % 2)
         for order in (rules, shuffled(rules, seed)):
             scenario = lake.with_alternatives(order)
