@@ -68,8 +68,8 @@ def check_search(result, goals):
 
 def test_every_claim_of_a_search_holds_in_any_order():
     aims, seen = (["yield_kg"], ["catch", "mean_weight_kg"], ["mean_weight_kg"]), Counter()
-    for count, seed in enumerate(seed for seed in range(22) if seed % 6 != 2):
-        lake, rules, options = invented(seed, most=8)
+    for count, seed in enumerate(seed for seed in range(36) if seed % 6 != 2):
+        lake, rules, options = invented(seed)
         goals, required = aims[count % 3], ["spr>=0.3"] * (count % 2)
         for order in (rules, shuffled(rules, seed)):
             scenario = lake.with_alternatives(order)

@@ -28,7 +28,7 @@ def dying(**changes):
     return pond(recruitment__beverton_holt=curve, fishing__instantaneous=0.8, **changes)
 
 
-def invented(seed, most=14):
+def invented(seed):
     """A baseline, alternatives by name with ties among them, and the options to run them with."""
     rng = np.random.default_rng(seed)
     lake = pond(
@@ -39,7 +39,7 @@ def invented(seed, most=14):
         **({"recruitment__sd": 0.5} if seed % 3 else {}),
         **({"uncertain__natural_mortality__instantaneous": [0.1, 0.9]} if seed % 6 == 1 else {}),
     )
-    picks = rng.integers(len(RULES), size=rng.integers(1, most))
+    picks = rng.integers(len(RULES), size=rng.integers(1, 14))
     rules = {f"r{place}": RULES[pick] for place, pick in enumerate([*picks, *picks[: seed % 3]])}
     if seed % 6 == 2:
         data = lake.to_dict()
