@@ -89,6 +89,16 @@ def test_a_held_parameter_has_a_true_reason(ages, held, reason):
     assert lengths(result, age.max())[age - 1] == pytest.approx(mean, rel=0.03)
 
 
+def test_fish_of_age_0_are_not_forced_to_have_no_length():
+    age = np.repeat([0, 1], 10)
+    length = (100 + 90 * age) * np.tile([0.95, 1.05], 10)
+    result = draft(as_csv(pd.DataFrame({"age": age, "tl_mm": length})))
+    value = result.scenario.value
+    curve = [value(f"{CURVE}.{name}") for name in ("linf", "k", "t0")]
+    assert von_bertalanffy([0, 1], *curve) == pytest.approx([100, 190], rel=0.01)
+    assert warns(result, "two ages cannot show a bend")
+
+
 def test_straight_growth_holds_linf():
     age = np.repeat(range(1, 7), 10)
     mean = 60 + 50 * age

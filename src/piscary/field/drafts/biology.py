@@ -104,7 +104,7 @@ def draft_recruitment(
     outline: Outline, stock: Stock, line: tuple[float, float], area: float
 ) -> None:
     lengths, numbers = stock.on_1_january()
-    grams = numbers @ (10 ** line[0] * lengths ** line[1])
+    grams = float(numbers @ (10 ** line[0] * lengths ** line[1]))
     number = max(round(figures(_STANDING_STOCK * area / grams, 2)), 1)
     outline.remarks["recruitment"] = (
         "A survey does not count the population. The number scales every total, but not the "

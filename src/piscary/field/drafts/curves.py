@@ -98,11 +98,13 @@ def _candidates(aged: Records, longest: float) -> Iterator[Growth]:
     # If even the youngest fish are full grown, any fast rate fits them.
     from_zero = [each for each in from_zero if rises or each(age.min()) < 0.95 * each(age.max())]
     yield from free
-    if not free and rises and _is_straight(aged, ceiling):
+    if has_three and not free and rises and _is_straight(aged, ceiling):
         yield from fitted(VON_BERTALANFFY, linf=linf)
     yield from fitted("gompertz")
     if not free:
         yield from from_zero
+    if not has_three and rises:
+        yield from fitted(VON_BERTALANFFY, linf=linf)
     if not free and not from_zero:
         k = min(max(usual_rate(longest), 3 / max(age.min(), 1)), _FASTEST)
         if rises:
@@ -114,9 +116,8 @@ def _candidates(aged: Records, longest: float) -> Iterator[Growth]:
 
 def _is_straight(aged: Records, ceiling: float) -> bool:
     """Whether a free curve fails for want of a bend, rather than by bending at once."""
-    fixed = {} if distinct_ages(aged["age"]) >= 3 else {"t0": 0.0}
     try:
-        curve = fit_curve(VON_BERTALANFFY, aged["age"], aged["length"], aged["expanded"], fixed)
+        curve = fit_curve(VON_BERTALANFFY, aged["age"], aged["length"], aged["expanded"])
     except UnsupportedError as error:
         return isinstance(error, NoBendError)
     return bool(curve.parameters[0] > ceiling or curve.parameters[2] <= -_FARTHEST_T0)

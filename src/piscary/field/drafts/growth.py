@@ -21,6 +21,7 @@ from piscary.field.records import Records
 from piscary.models.charts import Chart
 from piscary.models.protocol import Array
 from piscary.scenario.prose import listed
+from piscary.scenario.rates import MOST_AGES
 
 _FEWEST_FOR_SPREAD = 10
 _USUAL_CV = 0.1
@@ -199,7 +200,7 @@ def _write_curve(outline: Outline, sex: str, aged: Records, chosen: Growth) -> N
 def _write_table(outline: Outline, sex: str, aged: Records, chosen: Growth, ages: int) -> None:
     key = f"growth.length_at_age.{sex}".rstrip(".")
     lengths: list[Any] = []
-    for length in chosen(np.arange(1, ages + 2)):
+    for length in chosen(np.arange(1, min(ages + 1, MOST_AGES) + 1)):
         # A table may level off only for good.
         is_level = len(lengths) > 1 and lengths[-1] == lengths[-2]
         lengths.append(lengths[-1] if is_level else outline.length(float(length)))
@@ -217,7 +218,7 @@ def _write_error(outline: Outline, path: str, aged: Records, chosen: Growth) -> 
     curve, age = chosen.curve, aged["age"]
     slopes = curve.slopes(age)
     variances = np.maximum(np.sum(slopes @ _covariance(aged, curve) * slopes, axis=1), 0)
-    relative = np.sqrt(variances) / np.abs(curve(age))
+    relative = np.sqrt(variances) / np.maximum(np.abs(curve(age)), 1)
     error = float(np.clip(np.average(relative, weights=aged["length"] ** 3), 0.005, 0.3))
     basis: Basis = "fitted"
     comment = "the sampling error of mean length at the ages caught"

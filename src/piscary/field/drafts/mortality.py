@@ -121,6 +121,8 @@ def _resembling(seen: Observed, usual: Stock) -> Stock:
 
     def keeping(longest: float) -> Stock:
         """The shortest kept length, up to this, that comes close; or else the closest."""
+        if target < usual.psd(sizes):
+            return usual
         if seen.catch and life.is_fitted:
             longest = min(longest, float(life.length(seen.catch.first)))
         lengths = np.linspace(usual.kept, min(longest, 0.75 * life.large), 9)[1:].round()

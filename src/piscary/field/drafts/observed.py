@@ -86,8 +86,8 @@ def _likely_reason(
         )
     if not catch or not life.is_fitted:
         return (
-            "The gear may miss small fish, or the assumed mortality may be too high. Ages from "
-            "fish of all sizes would tell."
+            "The gear may miss small fish, or the assumed growth or mortality may be wrong. Ages "
+            "from fish of all sizes would tell."
         )
     peak = float(life.length(catch.peak))
     if catch.peak > 1 and float(life.length(catch.peak - 1)) * (1 + life.length_cv) > sizes.stock:
