@@ -9,7 +9,7 @@ import pytest
 from piscary import InputError, fit
 from piscary.biology.size_categories import SizeCategories
 from piscary.field.age_length_key import expand
-from piscary.field.drafts.rules import size_distribution
+from piscary.field.drafts.observed import Observed
 from piscary.field.records import Records
 
 METHODS = {
@@ -76,12 +76,15 @@ def test_psd(shared):
         fish = Records.open(path, "", {})
         fish.read("length")
         fish.read_counts()
-        found = size_distribution(fish, SizeCategories(**case["options"]["category_lower_lengths"]))
-        named = {
-            f"PSD_{name[0].upper()}{suffix}": value
-            for name, values in found.items()
-            for suffix, value in zip(("", "_lower95", "_upper95"), values, strict=True)
-        }
+        sizes = SizeCategories(**case["options"]["category_lower_lengths"])
+        seen, named = Observed(fish, None, sizes), {}
+        for letter, least in zip("QPMT", sizes[1:5], strict=True):
+            found, key = seen.percent(least, sizes.stock), f"PSD_{letter}"
+            named |= {
+                key: found.value,
+                f"{key}_lower95": found.lower,
+                f"{key}_upper95": found.upper,
+            }
         assert {key: named[key] for key in case["estimates"]} == pytest.approx(case["estimates"])
 
 
