@@ -9,6 +9,7 @@ import pytest
 
 import piscary
 from piscary.analysis.monitoring.series import design_study
+from piscary.present.search_findings import Account
 from piscary.simulation.presentable import view_of
 from support.runs import pond, yearly
 from support.sentences import (
@@ -32,7 +33,7 @@ def check_search(result, goals):
     table = result.summary().set_index("alternative")
     judged = table[table.feasible].dropna(subset=goals)
     first, kinds = table.index[0], []
-    for text in view_of(result).findings(result):
+    for text in Account(result).sentences():
         if found := re.fullmatch(r"Of (.*?), (.*) gives? the highest ([a-z ]+):.*", text):
             assert_names(found[2], top(judged[METRICS[found[3]]]))
             assert ("with a value" in found[1]) == (len(judged) < table.feasible.sum())
@@ -90,23 +91,38 @@ def test_a_tie_that_a_dated_change_makes_is_not_left_to_other_grounds():
     lake = pond(summary_years=5, changes__plan={"from_year": 3, "regulation.minimum": 350})
     result = piscary.optimize(lake, vary={"regulation.minimum": "300:450:50"})
     assert "is not a finding: changes.plan gives them the same inputs" in words(result)
+    assert any(
+        'overridden in years 3 to 20 by the dated change "plan"' in w for w in result.warnings
+    )
     assert not re.search("other grounds|gives? the highest", words(result))
     assert "best" not in view_of(result).document(result).parts[2].blocks[1].columns[-1].cells
 
 
 def test_every_analysis_passes_on_the_warnings_of_the_scenario_and_its_run():
-    lake = dying(regulation__minimum=15).with_alternatives(LIMIT)
+    lake = dying().with_alternatives(LIMIT | {"typed in inches": {"regulation.maximum": 20}})
     expected = set(piscary.run(lake).warnings)
-    assert set(lake.warnings) < expected
+    assert set() < set(lake.warnings) < expected
     assert expected <= set(piscary.optimize(lake).warnings)
-    assert expected <= set(piscary.monitor(lake, years=2, metrics="harvest").warnings)
-    alone = set(piscary.run(lake.with_alternatives({})).warnings)
-    assert alone <= set(piscary.sensitivity(lake, parameters="fishing").warnings)
-    lake = lake.with_alternatives({"typed in inches": {"regulation.maximum": 20}})
+    # The advice on low SPR is for those who choose a rule.
+    alone = {w for w in piscary.run(lake.with_alternatives({})).warnings if "SPR" not in w}
+    assert set() < alone <= set(piscary.sensitivity(lake, parameters="fishing").warnings)
+    watched = piscary.monitor(lake, alternative="limit", years=2, metrics="harvest")
+    assert {*lake.warnings, *piscary.run(dying().with_alternatives(LIMIT)).warnings} <= set(
+        watched.warnings
+    )
     fitted = piscary.calibrate(
         lake, fit={"weight.a": (1e-6, 1e-4)}, targets={"yield_kg": 1}, starts=1
     )
     assert {*lake.warnings, *fitted.run.warnings} <= set(fitted.warnings)
+
+
+def test_a_search_and_a_plan_repeat_what_the_comparison_assumes():
+    bag = {"bag of 1": {"regulation.bag": 1}}
+    lake = pond(fishing__trips=500, fishing__noncompliance=0.1, regulation__minimum=300)
+    lake = lake.with_alternatives(bag)
+    (caveat,) = piscary.run(lake).caveats
+    assert caveat in in_brief(piscary.optimize(lake))
+    assert caveat in in_brief(piscary.monitor(lake, years=2, metrics="harvest"))
 
 
 def test_no_analysis_gives_a_percentage_of_a_baseline_that_dies_out():

@@ -3,8 +3,8 @@
 from piscary.errors import InputError
 from piscary.models.protocol import Array
 from piscary.scenario.inputs import Inputs
+from piscary.simulation.collect import collect
 from piscary.simulation.plan import Plan
-from piscary.simulation.result import Result
 from piscary.simulation.scenario import Scenario
 
 STOCK_METRICS = ("biomass_kg", "number")
@@ -28,12 +28,12 @@ def collapsing(scenario: Scenario) -> frozenset[int]:
         return frozenset()
     try:
         plan = Plan.for_run(scenario.with_alternatives({}), deterministic=True)
-        run = Result(plan, keep_years=True)
+        run = collect(plan, by_year=True)
     except InputError:
         return frozenset()
-    yearly = run.yearly_values()
+    yearly = run.by_year or {}
     stocks = next((yearly[name][0, :, 0] for name in STOCK_METRICS if name in yearly), ())
-    doomed = [each.partition(" has no ")[0] for each in run.warnings if _NO_EQUILIBRIUM in each]
+    doomed = [each.partition(" has no ")[0] for each in run.warnings[0] if _NO_EQUILIBRIUM in each]
     subject = getattr(scenario.inputs, "subject", str)
     return frozenset(
         index for index, stock in enumerate(stocks) if _falls_away(stock, subject(index) in doomed)

@@ -1,5 +1,6 @@
 """A monitoring plan from start to finish: simulate the change, then weigh each design."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -35,6 +36,7 @@ _NOTABLE = 0.1
 _MOST_YEARS = 100
 _MOST_REPLICATES = 100_000
 _FUTURES_IN_THE_TAILS = 10
+_NUMBERS = re.compile(r"[\d.,]+")
 
 
 def monitor(
@@ -124,6 +126,7 @@ def monitor(
         tuple(dict.fromkeys(warnings)),
         _designs_table(alternative, rows),
         pd.DataFrame([each.closed_form(survey, given_change) for each in indicators]),
+        settled.caveats,
     )
     announce_warnings(result)
     return result
@@ -159,7 +162,9 @@ def _passed_on(scenario: Scenario, settled: Result, changed: Result) -> list[str
     """The warnings of the scenario and its run, and any that only the longer run draws."""
     own = [each for each in settled.warnings if each not in settled.scenario.warnings]
     longer = [each for each in changed.warnings if each not in changed.scenario.warnings]
-    return [*scenario.warnings, *own, *(w for w in longer if not any(w in each for each in own))]
+    # The longer run may say the same thing with other numbers.
+    said = _NUMBERS.sub("", " ".join(own))
+    return [*scenario.warnings, *own, *(w for w in longer if _NUMBERS.sub("", w) not in said)]
 
 
 def _between(report: Progress, start: int, end: int) -> Progress:

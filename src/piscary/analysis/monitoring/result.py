@@ -25,6 +25,7 @@ class Monitoring(Presentable):
     warnings: tuple[str, ...]
     _designs: pd.DataFrame
     _closed_form: pd.DataFrame
+    caveats: tuple[str, ...] = ()
 
     def summary(self) -> pd.DataFrame:
         """A row for each metric, number of years and number of samples a year."""

@@ -159,6 +159,7 @@ def findings(result: Monitoring) -> Iterator[str]:
     if result.cv_is_assumed:
         assumed = listed(f"{each.cv:g} for {spoken(each.measure)}" for each in result.indicators)
         yield f"The CV of one sample is assumed: {assumed}. Give your own survey's."
+    yield from result.caveats
 
 
 def _grid(result: Monitoring, indicator: Indicator) -> pd.DataFrame:

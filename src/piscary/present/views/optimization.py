@@ -40,7 +40,8 @@ def _measures(result: Optimization, least: int) -> list[Measure]:
 
 
 def findings(result: Optimization) -> Iterator[str]:
-    return Account(result).sentences()
+    yield from Account(result).sentences()
+    yield from result.run.caveats
 
 
 def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
