@@ -173,11 +173,11 @@ def test_two_rows_of_headings(usual):
     assert shape(b"Species,Length,,Weight,,Age\n,Fork,Total,lb,oz,\n" + rows) == usual
 
 
-def test_means_at_age_are_counted_and_a_matrix_is_refused():
+def test_means_at_age_are_counted_and_a_column_for_each_net_is_refused():
     means = FISH.groupby("age")["tl"].agg(mean_tl="mean", N="size").reset_index()
     assert "from 400 fish" in draft(as_csv(means)).text
     with pytest.raises(InputError, match="several columns"):
-        draft(as_csv(pd.crosstab(FISH["tl"] // 25 * 25, FISH["age"]).reset_index()))
+        draft(as_csv(pd.crosstab(FISH["tl"] // 25 * 25, FISH.index % 3 + 1).reset_index()))
 
 
 def test_merged_titles_and_labels(usual):

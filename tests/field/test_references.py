@@ -10,7 +10,7 @@ from piscary import InputError, fit
 from piscary.biology.size_categories import SizeCategories
 from piscary.field.age_length_key import expand
 from piscary.field.drafts.observed import Observed
-from piscary.field.records import Records
+from piscary.field.layouts.opening import open_records
 
 METHODS = {
     "von_bertalanffy": ("growth", "von-bertalanffy"),
@@ -73,7 +73,7 @@ def test_age_length_key(shared):
 
 def test_psd(shared):
     for case, path in cases(shared, "psd"):
-        fish = Records.open(path, "", {})
+        fish = open_records([(path, "")], {})
         fish.read("length")
         fish.read_counts()
         sizes = SizeCategories(**case["options"]["category_lower_lengths"])

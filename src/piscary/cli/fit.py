@@ -70,6 +70,10 @@ def fit(
     ] = None,
     length_unit: table.LengthUnit = None,
     weight_unit: table.WeightUnit = None,
+    age_unit: table.AgeUnit = None,
+    fish_id: table.FishId = None,
+    across: table.Across = None,
+    subsample: table.Subsample = None,
     sheet: table.Sheet = None,
     keep_outliers: table.KeepOutliers = False,
     form: Annotated[

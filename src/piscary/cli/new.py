@@ -16,10 +16,12 @@ _OUTPUTS = ("out", "report", "workbook", "figures", "left_out")
 
 def new(
     file: Annotated[
-        Path, typer.Argument(metavar="SURVEY", help="A CSV or Excel file.", show_default=False)
+        list[Path],
+        typer.Argument(metavar="SURVEY...", help="CSV or Excel files.", show_default=False),
     ],
     species: Annotated[
-        str | None, option("NAME", "The species, by its code or name.", "--species")
+        str | None,
+        option("NAME", 'The species: a code, a name, or "bc=Black Crappie".', "--species"),
     ] = None,
     area: Annotated[
         str | None, option("AREA", 'The water\'s area, in ha or as "1200 acres".', "--area")
@@ -49,6 +51,10 @@ def new(
     ages: table.Ages = None,
     length_unit: table.LengthUnit = None,
     weight_unit: table.WeightUnit = None,
+    age_unit: table.AgeUnit = None,
+    fish_id: table.FishId = None,
+    across: table.Across = None,
+    subsample: table.Subsample = None,
     sheet: table.Sheet = None,
     keep_outliers: table.KeepOutliers = False,
     out: Annotated[
@@ -62,12 +68,13 @@ def new(
     """Draft a scenario from a survey with a row for each fish, or a tally.
 
     Columns with usual headings need not be named. To ignore one, name it "none".
+    Several files are pooled, and a fish that is in two is counted once.
     """
     given = {name: value for name, value in locals().items() if name not in _OUTPUTS}
-    outputs = Outputs(options.Form.TEXT, report, workbook, figures, (file, out, left_out))
+    outputs = Outputs(options.Form.TEXT, report, workbook, figures, (*file, out, left_out))
     for path, other in ((out, left_out), (left_out, out)):
         if path:
-            check_writable(path, file, other)
+            check_writable(path, *file, other)
     given["where"] = options.assignments("--where", where, "COL=VALUE")
 
     from piscary.field.drafting import draft

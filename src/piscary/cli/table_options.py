@@ -32,11 +32,24 @@ LengthUnit = Annotated[
     str | None, option("UNIT", "mm, cm, in, m or tenths (of an inch).", "--length-unit")
 ]
 WeightUnit = Annotated[str | None, option("UNIT", "g, kg, lb or oz.", "--weight-unit")]
+AgeUnit = Annotated[str | None, option("UNIT", "years, months, weeks or days.", "--age-unit")]
+FishId = Annotated[
+    str | None, option("COL", "The column that names a fish with several rows.", "--fish-id")
+]
+Across = Annotated[
+    str | None, option("age|length", "What numbered columns are numbers of.", "--across")
+]
+Subsample = Annotated[
+    str | None,
+    option("within|extra", "Whether one table's fish are also in another.", "--subsample"),
+]
 Where = Annotated[
     list[str] | None,
     option("COL=VALUE", "Use only these rows; A,B means either. Repeatable.", "--where"),
 ]
-Sheet = Annotated[str | None, option("NAME", "The workbook's sheet to read.", "--sheet")]
+Sheet = Annotated[
+    str | None, option("NAME", "The sheet to read; A,B or all pools several.", "--sheet")
+]
 KeepOutliers = Annotated[
     bool, typer.Option("--keep-outliers", help="Use even the rows that look like typing errors.")
 ]

@@ -14,6 +14,7 @@ MISSING = frozenset(
 MISSING_NUMBERS = (-9, -99, -999, -9999)
 LARGEST_NUMBER = 1e15
 
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/ ]{1,14}[!?]|#(N/[AD]|NV|GETTING_DATA|##+)|Err:5\d\d")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*([.,]\d+)?")
@@ -34,6 +35,11 @@ def code(text: str) -> str:
 
 def is_missing(text: str) -> bool:
     return text.casefold() in MISSING
+
+
+def is_error(text: str) -> bool:
+    """Whether a formula failed here: #DIV/0!, #REF!, #WERT! and the like."""
+    return bool(_ERROR.fullmatch(text))
 
 
 def doubtful_mark(text: str) -> str:
@@ -61,6 +67,11 @@ def number(text: str, decimal: str = ".") -> float:
     text = text.replace(",", ".")
     value = float(text) if _PLAIN.fullmatch(text) else math.nan
     return value if abs(value) <= LARGEST_NUMBER else math.nan
+
+
+def amount(text: str, decimal: str = ".") -> float:
+    """A number, which may be a percentage with its sign."""
+    return number(text.removesuffix("%").rstrip(), decimal)
 
 
 def measurement(text: str, decimal: str = ".") -> float:

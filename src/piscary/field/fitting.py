@@ -11,7 +11,9 @@ import pandas as pd
 from piscary.errors import InputError, Problem, suggest
 from piscary.field import cells
 from piscary.field.account import Account
+from piscary.field.checks.splits import check_splits
 from piscary.field.estimates import Fitted, Kind, UnsupportedError
+from piscary.field.layouts.opening import LAYOUT_OPTIONS, Purpose, open_records
 from piscary.field.records import Records, flag
 from piscary.files import PathLike
 from piscary.models.charts import Chart
@@ -23,6 +25,11 @@ KINDS = (
     *("recruitment", "trips", "production", "environment"),
 )
 MOST_GROUPS = 500
+_PURPOSES: dict[str, Purpose] = {
+    **dict.fromkeys(("growth", "natural-mortality"), "growth"),
+    **dict.fromkeys(("weight", "mortality", "maturity"), "fish"),
+}
+_MOST_GROUPS_CHECKED = 20
 _COLUMNS = ["parameter", "estimate", "se", "lower", "upper"]
 _LISTS = ("by", "covariates", "recoveries")
 _PANELS_IN_A_CHART = 9
@@ -91,14 +98,17 @@ def fit(
     """
     chosen = _kind(kind)
     method = _method(chosen, method)
-    options = given_options(options, chosen.options, f"fit {kind}")
+    purpose = _PURPOSES.get(_spelt(kind), "other")
+    known = (*chosen.options, *LAYOUT_OPTIONS * (purpose != "other"))
+    options = given_options(options, known, f"fit {kind}")
     options |= {
         key: _names(value) for key, value in (options | {"by": by or ()}).items() if key in _LISTS
     }
     source = name or ("" if file is None or isinstance(file, bytes) else str(file))
     if file is not None:
         try:
-            records = Records.open(file, name, options | {"where": where or {}, "sheet": sheet})
+            options |= {"where": where or {}, "sheet": sheet}
+            records = open_records([(file, name)], options, purpose)
             result = _fit_groups(chosen, method, records, source)
         except InputError as error:
             raise InputError(error.problems, source) from None
@@ -175,8 +185,11 @@ def _fit_groups(kind: Kind, method: str, records: Records, source: str) -> Fit:
     account = records.account
     account.notes.insert(0, records.describe_columns())
     groups, failures = {}, []
-    for labels, part in _groups(records, by).items():
+    parts = _groups(records, by)
+    for labels, part in parts.items():
         name, earlier = ", ".join(labels), len(account.warnings)
+        if len(parts) <= _MOST_GROUPS_CHECKED and ("length" in part or "age" in part):
+            check_splits(part, vital=False)
         try:
             groups[labels] = kind.fit(part, method)
             account.warnings += groups[labels].warnings

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+from xml.etree import ElementTree
 
 from piscary.errors import InputError, Problem
 from piscary.field.cells import doubtful_mark
@@ -27,6 +28,7 @@ _SEPARATORS = "\t;|, "
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "cp932", "gb18030"]
 _STRAY_BYTE, _NOT_ASCII = re.compile(r"[\udc80-\udcff]"), re.compile(r"[^\x00-\x7f]")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c\s([^<>]*\bt="e"[^<>]*)(?<!/)>')
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def read_grids(content: bytes) -> list[Grid]:
     return _sheets(content) if content.startswith((_ZIP, _OLD_EXCEL)) else [_delimited(content)]
 
 
-def _check_size(rows: int, columns: int) -> None:
+def check_size(rows: int, columns: int) -> None:
     if rows > MOST_ROWS or columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
         raise InputError(
             f"found {rows:,} rows and {columns:,} columns; expected at most {MOST_ROWS:,} rows, "
@@ -62,16 +64,17 @@ def _sheets(content: bytes) -> list[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        if content.startswith(_ZIP):
-            _check_archive(content)
+        has_errors = content.startswith(_ZIP) and _check_archive(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         visible = [each for each in sheets if each.visible == SheetVisibleEnum.Visible]
         grids = []
         for each in visible or sheets:
             sheet = book.get_sheet_by_name(each.name)
-            _check_size(sheet.total_height, sheet.total_width)
+            check_size(sheet.total_height, sheet.total_width)
             rows = sheet.to_python(skip_empty_area=False)
+            if has_errors:
+                _restore_errors(rows, content, each.name)
             _fill_down(rows, sheet.merged_cell_ranges or [])
             typed = {cell for row in rows for cell in row if isinstance(cell, str)}
             decimal = "" if any(map(doubtful_mark, typed)) else "."
@@ -96,19 +99,52 @@ def _fill_down(rows: list[list[Any]], merged: list[Any]) -> None:
                 rows[place][column] = label
 
 
-def _check_archive(content: bytes) -> None:
-    """Refuse a workbook before it is read, since the reader allots memory to every empty cell."""
+def _restore_errors(rows: list[list[Any]], content: bytes, name: str) -> None:
+    """Calamine gives a failed formula as an empty cell, which may pass for a count of 1."""
+    from openpyxl.utils import coordinate_to_tuple
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        xml = _sheet_xml(archive, name)
+    for cell in _ERROR_CELL.finditer(xml):
+        place = re.search(rb'\br="([A-Z]{1,3}[1-9]\d{0,8})"', cell[1])
+        text = re.search(rb"v>(#[ -;=-~]{1,20})<", xml[cell.end() : cell.end() + 1000])
+        row, column = coordinate_to_tuple(place[1].decode()) if place else (0, 0)
+        if text and 0 < row <= len(rows) and column <= len(rows[row - 1]):
+            rows[row - 1][column - 1] = text[1].decode()
+
+
+def _sheet_xml(archive: zipfile.ZipFile, name: str) -> bytes:
+    try:
+        sheets = ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        sheet = next(each for each in sheets if each.get("name") == name)
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return archive.read(target[1:] if target.startswith("/") else f"xl/{target}")
+    except (KeyError, StopIteration, ElementTree.ParseError):
+        return b""
+
+
+def _check_archive(content: bytes) -> bool:
+    """Refuse a workbook before it is read, since the reader allots memory to every empty cell.
+
+    Returns whether it has failed formulas.
+    """
     from openpyxl.utils import column_index_from_string
 
+    has_errors = False
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(each.file_size for each in archive.infolist()) > LARGEST_UNPACKED:
             limit = f"{LARGEST_UNPACKED / 1e6:g} MB"
             raise InputError(f"the workbook unpacks to more than the limit of {limit}.")
         for name in archive.namelist():
-            if "worksheets/" in name and (cells := _FILLED_CELL.findall(archive.read(name))):
+            xml = archive.read(name) if "worksheets/" in name else b""
+            has_errors |= b' t="e"' in xml
+            if cells := _FILLED_CELL.findall(xml):
                 letters = max({each for each, _ in cells}, key=lambda each: (len(each), each))
                 last_row = max(map(int, {row for _, row in cells}))
-                _check_size(last_row, column_index_from_string(letters.decode()))
+                check_size(last_row, column_index_from_string(letters.decode()))
+    return has_errors
 
 
 def _as_text(value: Any) -> str:
@@ -149,7 +185,7 @@ def _text(content: bytes) -> tuple[str, tuple[str, ...]]:
 
 def _delimited(content: bytes) -> Grid:
     text, notes = _text(content)
-    _check_size(text.count("\n"), 1)
+    check_size(text.count("\n"), 1)
     if declared := re.match(r'"?sep=(.)"?[^\S\n]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -160,7 +196,7 @@ def _delimited(content: bytes) -> Grid:
     except csv.Error:
         message = "a cell is far too long; look for a quotation mark that is never closed."
         raise InputError(Problem(f"row {len(rows) + 1}", message)) from None
-    _check_size(len(rows), max(map(len, rows), default=0))
+    check_size(len(rows), max(map(len, rows), default=0))
     if len(rows) < text.count("\n"):
         _check_quotes(rows, separator)
     return Grid(rows, separator=separator, notes=notes)

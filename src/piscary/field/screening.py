@@ -1,5 +1,7 @@
 """Likely typing errors: values much too far from the rest to be real fish."""
 
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -7,7 +9,9 @@ from numpy.typing import NDArray
 from piscary.models.protocol import Array
 
 Mask = NDArray[np.bool_]
+_Rows = TypeVar("_Rows", pd.DataFrame, "pd.Series[float]")
 
+_ENOUGH = 20_000
 _FEWEST = 8
 _DEVIATIONS = 6
 _MAD_TO_SD = 1.4826
@@ -77,3 +81,8 @@ def second_unit(lengths: Array) -> float:
     short, long = ordered[:place], ordered[place:]
     is_parted = long[0] > 1.5 * short[-1] and np.median(long) > 8 * np.median(short)
     return float(long[0]) if is_parted else np.nan
+
+
+def thinned(rows: _Rows) -> _Rows:
+    """Enough of a long table to judge it by, and always the same rows."""
+    return rows.sample(_ENOUGH, random_state=0) if len(rows) > _ENOUGH else rows

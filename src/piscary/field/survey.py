@@ -6,17 +6,20 @@ from typing import Any
 
 import pandas as pd
 
-from piscary.errors import InputError, Problem, suggest
-from piscary.field import cells, units
+from piscary.errors import InputError, Problem
+from piscary.field import units
 from piscary.field.capture import read_months
+from piscary.field.checks.ages import likely_ages
+from piscary.field.checks.sizes import warn_unless_total
+from piscary.field.checks.splits import check_splits
+from piscary.field.choosing import choose_species, species_counts
+from piscary.field.layouts.opening import open_records
 from piscary.field.records import Records
-from piscary.field.species import common_name
-from piscary.field.table import words
 from piscary.files import PathLike
 
 ROLES = ("species", "length", "weight", "age", "count", "sex", "maturity", "month", "date", "year")
 _MOST_NAMED = 20
-_NOT_A_SPECIES = ("no fish", "nofish", "no catch", "empty")
+_FEWEST_FROM_RATES = 10
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,7 @@ def inspect_survey(
 ) -> Survey:
     """Look at a survey without fitting it. The arguments are those of ``draft``."""
     given = {key: value for key, value in options.items() if value is not None}
-    records = Records.open(file, name, as_roles(given))
+    records = open_records([(file, name)], as_roles(given))
     table, counts = records.table, species_counts(records)
     columns = {role: records.find(role) for role in ROLES if role != "month"}
     columns["month"] = Records(table, {}).find("month")
@@ -65,56 +68,6 @@ def inspect_survey(
     )
 
 
-def species_counts(records: Records) -> dict[str, int]:
-    """The rows of each species, the commonest first."""
-    if not (column := records.find("species")):
-        return {}
-    # A row with nothing else on it is a sub-heading, such as "Net 2".
-    has_more = (records.table.cells != "").sum(axis=1) > 1
-    return {
-        str(label): int(count)
-        for label, count in records.table.labels(column)[has_more].value_counts().items()
-        if not cells.is_missing(str(label)) and cells.code(str(label)) not in _NOT_A_SPECIES
-    }
-
-
-def choose_species(records: Records, wanted: str | None) -> tuple[Records, str]:
-    """One species' rows and its name. ``wanted`` may be its code or its common name."""
-    counts = species_counts(records)
-    present = ", ".join(f"{label} ({count:,})" for label, count in list(counts.items())[:60])
-    if wanted is None and len(counts) > 1:
-        message = f"the survey has {len(counts)} species; choose one. Their rows: {present}."
-        raise InputError(Problem("--species", message))
-    label = wanted or next(iter(counts), "")
-    name = common_name(label)
-    if counts:
-        chosen = [each for each in counts if cells.code(each) == cells.code(label)]
-        chosen = chosen or [each for each in counts if name and common_name(each) == name]
-        if not chosen and len(counts) == 1 and not common_name(next(iter(counts))):
-            chosen = list(counts)  # A name for the one species, whose code is not known.
-        chosen = chosen or _several(label, counts)
-        if not chosen:
-            hint = suggest(label, counts).partition("Choose")[0]
-            message = f'found "{label}"; expected one of {present}. {hint}'
-            raise InputError(Problem("--species", message.strip()))
-        labels = records.table.labels(records.need("species"))
-        unnamed = labels.index[labels.map(cells.is_missing)]
-        records = Records(records.table.rows(labels.isin(chosen)), records.options)
-        records.account.rows.update({(row, "no species"): "" for row in unnamed})
-        label = chosen[0] if cells.code(label) in map(cells.code, chosen) else label
-    records.species = name
-    if name and cells.code(name) != cells.code(label):
-        records.account.notes.append(f'"{label}" is taken to mean {name}.')
-    return records, name or label
-
-
-def _several(text: str, counts: Mapping[str, int]) -> list[str]:
-    """The labels in ``HYB,HB``, if the survey has them all."""
-    by_code = {cells.code(label): label for label in counts}
-    codes = [cells.code(each) for each in text.split(",")]
-    return [by_code[each] for each in codes] if set(codes) <= set(by_code) else []
-
-
 def _read_sizes(records: Records, *, vital: bool) -> None:
     records.read("length")
     if records.find("weight"):
@@ -131,6 +84,17 @@ def read_fish(records: Records) -> str:
     for role in ("age", "year"):
         if records.find(role):
             records.read(role)
+    if "age" not in records and "age" not in records.options and (likely := likely_ages(records)):
+        records.account.warnings.append(
+            f'"{likely}" rises with length as ages do. If it holds them, give --age "{likely}"; '
+            "if not, --age none."
+        )
+    if records.are_rates() and records["count"].sum() < _FEWEST_FROM_RATES:
+        message = (
+            f'"{records.columns["count"]}" holds rates or shares, and a draft needs numbers of '
+            "fish; multiply them by the effort, or by the size of the sample."
+        )
+        raise InputError(Problem("--count", message))
     read_months(records)
     records.account.notes.insert(0, records.describe_columns())
     said = " ".join(records.account.notes)
@@ -153,13 +117,10 @@ def read_fish(records: Records) -> str:
             )
         records.values[role] *= units.SIZES[role][records.units[role]]
     own_unit, records.units = records.units["length"], {"length": "mm", "weight": "g"}
-    if {"fl", "fork", "sl", "standard"} & set(words(records.columns["length"])):
-        records.account.warnings.append(
-            f'"{records.columns["length"]}" is used as it stands, but size categories and most '
-            "limits are in total length."
-        )
+    warn_unless_total(records)
     typical = records.values["length"].median()
     if not 10 <= typical <= 3000:
         message = f"in {own_unit}, the typical fish is {typical:,.4g} mm long; check the unit."
         raise InputError(Problem("--length-unit", message))
+    check_splits(records, vital=True)
     return own_unit

@@ -6,13 +6,17 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from piscary.errors import InputError, Problem, suggest
 from piscary.field import cells
+from piscary.field.account import row_list
 from piscary.field.grids import LARGEST_FILE, Grid, read_grids
 from piscary.files import PathLike, read_bytes
 from piscary.scenario.prose import listed
@@ -21,17 +25,25 @@ from piscary.scenario.quantities import UNITS
 _ROWS_SEARCHED = 60
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg)\s*:?", re.IGNORECASE)
 _UNIT_WORDS = frozenset({*UNITS["mm"], *UNITS["g"], "years", "year", "yr", "yrs", "y"})
-_UNDER_HEADINGS = _UNIT_WORDS | {"total", "fork", "standard", "otolith", "scale", "spine", "final"}
+_UNDER_HEADINGS = (
+    _UNIT_WORDS
+    | {"total", "fork", "standard", "otolith", "scale", "spine", "final"}
+    | {"months", "mo", "weeks", "days"}
+)
+ALL_SHEETS = "all"
+_Found = TypeVar("_Found")
 
 
 def words(heading: str) -> list[str]:
     """``Total Length (mm)``, ``totalLength_mm`` and the like as the same lower-case words."""
-    plain = "".join(
-        each for each in unicodedata.normalize("NFKD", heading) if not unicodedata.combining(each)
-    )
+    plain = heading
+    if not heading.isascii():
+        letters = unicodedata.normalize("NFKD", heading)
+        plain = "".join(each for each in letters if not unicodedata.combining(each))
     return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
 
 
+@functools.lru_cache(4096)
 def _spellings(heading: str) -> set[str]:
     """A heading's letters, with and without its unit or a remark in brackets."""
     whole = words(heading)
@@ -48,7 +60,8 @@ class DataTable:
 
     ``cells`` holds trimmed text under the file's own headings, "" where a cell is empty, and is
     indexed by the row numbers that a spreadsheet shows. ``notes`` say what was guessed, and
-    ``skipped`` gives the reason for each row under the heading that is not data.
+    ``skipped`` gives the reason for each row under the heading that is not data. ``parts`` names
+    the tables that were pooled in this one, and ``settled`` the columns whose role is known.
     """
 
     cells: pd.DataFrame
@@ -58,6 +71,10 @@ class DataTable:
     notes: tuple[str, ...] = ()
     skipped: Mapping[int, str] = field(default_factory=dict)
     known_decimal: str = ""
+    warnings: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ("",)
+    settled: Mapping[str, str] = field(default_factory=dict)
+    _known: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def columns(self) -> list[str]:
@@ -80,10 +97,32 @@ class DataTable:
         message = f'there is no column "{name}". {suggest(name, self.columns)}'
         raise InputError(Problem(option, message), self.source)
 
+    def once(self, key: Hashable, work: Callable[[], _Found]) -> _Found:
+        """What ``work`` gives, which is kept under ``key`` since a table never changes."""
+        if key not in self._known:
+            self._known[key] = work()
+        return cast(_Found, self._known[key])
+
+    def distinct(self, column: str) -> tuple[NDArray[np.intp], list[str]]:
+        """Each row's place among a column's distinct texts, and those texts."""
+        places, texts = self.once((column,), lambda: pd.factorize(self.cells[column].to_numpy()))
+        return places, self.once((column, list), texts.tolist)
+
+    def texts(self, column: str) -> list[str]:
+        return self.distinct(column)[1]
+
+    def filled(self) -> NDArray[np.intp]:
+        """How many cells of each row are not empty."""
+        filled = np.zeros(len(self.cells), dtype=np.intp)
+        for places, texts in map(self.distinct, self.columns):
+            filled += places != texts.index("") if "" in texts else 1
+        return filled
+
     def parsed(self, column: str, read: Callable[[str], float]) -> "pd.Series[float]":
         """A column through a function, which is called once for each distinct text."""
-        texts = self.cells[column]
-        return texts.map({text: read(text) for text in texts.unique()}).astype(float)
+        places, texts = self.distinct(column)
+        values = np.array([read(text) for text in texts], dtype=float)
+        return pd.Series(values[places], self.cells.index, name=column)
 
     def numbers(self, column: str) -> "pd.Series[float]":
         """A column's numbers, with NaN where a cell is missing or is not a number."""
@@ -91,7 +130,7 @@ class DataTable:
 
     def decimal(self, column: str) -> str:
         """A column's decimal mark. Raises InputError if it matters and cannot be told."""
-        texts = [cells.split_unit(text)[0] for text in self.cells[column].unique()]
+        texts = [cells.split_unit(text)[0] for text in self.texts(column)]
         doubtful = next((text for text in texts if cells.doubtful_mark(text)), None)
         if doubtful is None or self.known_decimal:
             return self.known_decimal or "."
@@ -111,19 +150,25 @@ class DataTable:
             f'found "{doubtful}" under "{column}", which may be in thousands or have a decimal '
             "comma; write the column without thousands marks, or with decimal points."
         )
-        raise InputError(Problem(f"row {row}", message), self.source)
+        raise InputError(Problem(row_list([row], parts=self.parts), message), self.source)
 
     def labels(self, column: str) -> "pd.Series[str]":
         """A column's codes. Those that differ by case or spacing take the commonest spelling."""
-        texts = self.cells[column]
+        places, texts = self.distinct(column)
         commonest: dict[str, str] = {}
-        counts = texts.value_counts()
-        for text in map(str, counts.index):
-            commonest.setdefault(_compared(text), text)
-        return texts.map({text: commonest[_compared(str(text))] for text in counts.index})
+        for place in np.argsort(-np.bincount(places), kind="stable"):
+            commonest.setdefault(_compared(texts[place]), texts[place])
+        labels = np.array([commonest[_compared(text)] for text in texts], dtype=object)
+        return pd.Series(labels[places], self.cells.index, dtype=object, name=column)
 
     def rows(self, chosen: "pd.Series[bool]") -> "DataTable":
-        return dataclasses.replace(self, cells=self.cells[chosen])
+        return self if chosen.all() else dataclasses.replace(self, cells=self.cells[chosen])
+
+    def noting(self, *notes: str) -> "DataTable":
+        return dataclasses.replace(self, notes=(*self.notes, *notes))
+
+    def warning(self, *warnings: str) -> "DataTable":
+        return dataclasses.replace(self, warnings=(*self.warnings, *warnings))
 
     def where(self, name: str, value: object, option: str = "--where") -> "DataTable":
         """The rows with this value in a column, or with any of several parted by commas."""
@@ -152,12 +197,24 @@ def read_table(
     ``expect`` lists headings that the table may have. They help to find the heading row and,
     unless ``sheet`` names it, the sheet.
     """
+    return read_sheets(file, name, sheet, expect, several=False)[0]
+
+
+def read_sheets(
+    file: PathLike | bytes, name: str, sheet: str | None, expect: Iterable[str], *, several: bool
+) -> list[DataTable]:
+    """As ``read_table``. If there may be ``several``, ``sheet`` may be "2019,2020" or "all"."""
     source = name if isinstance(file, bytes) else name or str(file)
     content = file if isinstance(file, bytes) else read_bytes(file, LARGEST_FILE)
     expected = {"".join(words(each)) for each in expect}
     try:
-        grid = _choose_sheet(read_grids(content), sheet, expected)
-        return _table(grid, source, expected)
+        grids = [grid for grid in read_grids(content) if any(map(any, grid.rows))]
+        if not grids:
+            raise InputError("the file is empty; expected a table with a row of headings.")
+        if sheet is None:
+            return [_likeliest_sheet(grids, source, expected, several)]
+        chosen = _named_sheets(grids, sheet, expected, several)
+        return [_table(grid, source, expected) for grid in chosen]
     except InputError as error:
         raise InputError(error.problems, source) from None
 
@@ -175,27 +232,44 @@ def _top_rows(grid: Grid) -> dict[int, list[str]]:
     return dict(itertools.islice(filled, _ROWS_SEARCHED))
 
 
-def _choose_sheet(grids: list[Grid], sheet: str | None, expected: set[str]) -> Grid:
-    filled = [grid for grid in grids if any(map(any, grid.rows))]
-    if not filled:
-        raise InputError("the file is empty; expected a table with a row of headings.")
-    if sheet is not None:
-        for grid in filled:
-            if cells.code(grid.sheet) == cells.code(sheet):
-                return grid
-        names = [grid.sheet for grid in filled if grid.sheet]
-        message = f'there is no sheet "{sheet}" with data. {suggest(sheet, names)}'
-        raise InputError(Problem("--sheet", message))
+def _most_recognised(grid: Grid, expected: set[str]) -> set[str]:
+    """The expected headings in the row that has most."""
+    rows = _top_rows(grid).values()
+    best = max(rows, key=lambda row: _recognised(row, expected))
+    return {each for cell in best if cell for each in _spellings(cell[:200]) & expected}
+
+
+def _named_sheets(grids: list[Grid], sheet: str, expected: set[str], several: bool) -> list[Grid]:
+    by_name = {cells.code(grid.sheet): grid for grid in reversed(grids)}
+    sheet = str(sheet)
+    names = sheet.split(",") if several and cells.code(sheet) not in by_name else [sheet]
+    if several and cells.code(sheet) == ALL_SHEETS and ALL_SHEETS not in by_name:
+        return [grid for grid in grids if _most_recognised(grid, expected)] or grids
+    for name in names:
+        if cells.code(name) not in by_name:
+            hint = suggest(name, [grid.sheet for grid in grids if grid.sheet])
+            raise InputError(Problem("--sheet", f'there is no sheet "{name}" with data. {hint}'))
+    return [by_name[name] for name in dict.fromkeys(map(cells.code, names))]
+
+
+def _likeliest_sheet(
+    grids: list[Grid], source: str, expected: set[str], can_pool: bool
+) -> DataTable:
+    if len(grids) == 1:
+        return _table(grids[0], source, expected)
 
     def merit(grid: Grid) -> tuple[int, int]:
         recognised = max(_recognised(row, expected) for row in _top_rows(grid).values())
         return min(recognised, 2), sum(map(_filled, grid.rows))
 
-    best = max(filled, key=merit)
-    if others := [f'"{grid.sheet}"' for grid in filled if grid is not best]:
-        note = f'Read the sheet "{best.sheet}", and not {listed(others, "or")}; see --sheet.'
-        return dataclasses.replace(best, notes=(note,))
-    return best
+    best = max(grids, key=merit)
+    table, own = _table(best, source, expected), _most_recognised(best, expected)
+    others = listed((f'"{grid.sheet}"' for grid in grids if grid is not best), "or")
+    told = f'Read the sheet "{best.sheet}", and not {others}'
+    alike = [grid.sheet for grid in grids if own and own <= _most_recognised(grid, expected)]
+    if can_pool and len(alike) > 1:
+        return table.warning(f'{told}. To pool those alike, give --sheet "{",".join(alike)}".')
+    return table.noting(f"{told}; see --sheet.")
 
 
 def _has_numbers(row: Sequence[str]) -> bool:
@@ -255,8 +329,20 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     headings, spanning = [], ""
     for name, below in itertools.zip_longest(upper, lower, fillvalue=""):
         spanning = name or spanning
-        headings.append(f"{spanning} ({below.strip('()[]')})" if below else name)
+        headings.append(_with_remark(spanning, below.strip("()[]")) if below else name)
     return headings
+
+
+def _with_remark(heading: str, remark: str) -> str:
+    """A unit may be both in a heading's brackets and under it, if the two agree."""
+    bracket = re.search(r"[(\[]\s*(\S+?)\.?\s*[)\]]$", heading)
+    own, below = bracket[1].lower() if bracket else "", remark.lower().rstrip(".")
+    for sizes in (UNITS["mm"], UNITS["g"]):
+        if own in sizes and below in sizes:
+            if sizes[own] != sizes[below]:
+                raise InputError(f'"{heading}" has "{remark}" under it; remove the wrong unit.')
+            return heading
+    return heading if own == below else f"{heading} ({remark})"
 
 
 def _fault(row: list[str], heading: list[str], width: int) -> str:

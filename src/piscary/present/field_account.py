@@ -1,6 +1,6 @@
 """How a table was read, for the reports of fits and drafts."""
 
-from piscary.field.account import Account
+from piscary.field.account import Account, row_list
 from piscary.present.document import Block, Bullets, Listing, Part
 
 _MOST_LISTED = 20_000
@@ -11,7 +11,8 @@ def account_part(account: Account) -> Part:
     blocks: list[Block] = [Bullets(items)] if items else []
     if account.rows:
         lines = (
-            f"Row {row}: {reason}" + (f" (found {found})" if found else "")
+            f"R{row_list([row], parts=account.parts)[1:]}: {reason}"
+            + (f" (found {found})" if found else "")
             for (row, reason), found in sorted(account.rows.items())[:_MOST_LISTED]
         )
         scope = "Every row" if len(account.rows) <= _MOST_LISTED else "The first rows"

@@ -118,6 +118,9 @@ class _Reader:
         text = str(self.table.cells.at[row, column])
         if cells.is_missing(text):
             return math.nan
+        if cells.is_error(text):
+            self.warnings.append(f'Row {row} has {text} under "{column}", which is passed over.')
+            return math.nan
         digits, own = cells.split_unit(text)
         number = cells.number(digits, decimal=decimal)
         if not math.isfinite(number) or number < 0:

@@ -14,6 +14,7 @@ from piscary.app.tasks import Task
 from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
 from piscary.errors import InputError, Problem
+from piscary.field.checks.ages import IN_A_YEAR
 from piscary.field.drafting import Draft, draft
 from piscary.field.survey import ROLES, Survey, inspect_survey
 from piscary.field.units import NAMES, SIZES, TENTHS
@@ -31,6 +32,7 @@ from piscary.simulation.scenario import loads
 _FIRST_EXAMPLE = "walleye"
 _MAIN_ROLES = ("length", "weight", "age")
 _MOST_SPECIES = 300
+_AGE_UNITS = {"": "(guess)"} | {unit: unit for unit in IN_A_YEAR}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
@@ -161,8 +163,9 @@ class Start(Page):
         self.reading.start(read)
 
     def context(self) -> Mapping[str, Any]:
+        always = {"examples": _examples(), "age_units": _AGE_UNITS}
         if not (survey := self.survey):
-            return {"examples": _examples()}
+            return always
         system = self.choices.get("units") or _system(survey)
         headings = {each: each for each in survey.headings}
         columns = {
@@ -171,7 +174,7 @@ class Start(Page):
         }
         species = list(survey.species.items())[:_MOST_SPECIES]
         return {
-            "examples": _examples(),
+            **always,
             "headings": headings,
             "species": {label: f"{label} ({rows:,} rows)" for label, rows in species},
             "main_columns": {role: columns.pop(role) for role in _MAIN_ROLES},

@@ -1,0 +1,1 @@
+"""Ask of a reading whether the result could be fish."""
