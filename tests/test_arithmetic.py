@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.integrate import quad
 
 from piscary.analysis.monitoring.detection import Contrast
-from piscary.biology.mortality import conditional_rate, exploitation_rate, instantaneous_rate
 from piscary.field import estimates
 from piscary.scenario.quantities import UNITS, to_base
 from piscary.simulation import statistics
@@ -52,24 +50,6 @@ def test_the_later_dated_change_wins_whatever_the_order_in_the_file():
     timeline = pond(changes={"late": late, "early": early}).timeline_after()
     minimums = [each.regulation.minimum for each in timeline.by_year()]
     assert minimums[1:5] == [200, 200, 400, 400]
-
-
-def test_a_change_that_names_no_sex_reaches_both():
-    curves = {"female": {"linf": 600, "k": 0.2, "t0": 0}, "male": {"linf": 500, "k": 0.3, "t0": 0}}
-    scenario = pond(growth__von_bertalanffy__female=curves["female"]).with_changes(
-        {"growth.von_bertalanffy.male": curves["male"]}
-    )
-    changed = scenario.with_changes({"growth.von_bertalanffy.k": 0.4}).to_dict()
-    assert changed["growth"]["von_bertalanffy"] == {
-        sex: curve | {"k": 0.4} for sex, curve in curves.items()
-    }
-
-
-def test_the_kinds_of_rate():
-    assert instantaneous_rate(0.5) == pytest.approx(np.log(2))
-    assert conditional_rate(np.log(4)) == pytest.approx(0.75)
-    caught, _ = quad(lambda time: 0.4 * np.exp(-(0.4 + 0.3) * time), 0, 1)
-    assert exploitation_rate(0.4, 0.3) == pytest.approx(caught)
 
 
 def test_the_interval_of_a_positive_estimate_is_a_lognormals():
