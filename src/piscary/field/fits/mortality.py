@@ -27,8 +27,8 @@ from piscary.models.protocol import Array
 
 _TRY = "Choose the ages that the gear catches fully with --ages FROM:TO, or pool several years."
 _RATES = (
-    "the counts are not whole numbers, so they seem to be rates or percentages, and Chapman-Robson "
-    "needs numbers of fish. Use fit mortality --method catch-curve."
+    "the counts seem to be rates or percentages, and Chapman-Robson needs numbers of fish. Use "
+    "fit mortality --method catch-curve."
 )
 _FEWEST_IF_FRACTIONAL = 10
 _NEAR_TIE = 0.15
@@ -137,7 +137,7 @@ def estimate(records: Records, method: str) -> CatchFit:
     """Fit records that are already screened and, if need be, expanded by a key."""
     need_rows(records, 2, "rows with an age")
     table = _catch_at_age(records)
-    are_rates = bool((records["count"] % 1 > 0).mean() > 0.25)
+    are_rates = records.are_rates()
     first, last = _age_range(records)
     if first is None and last >= table.index[0]:
         return _from_peak(table, last, method, are_rates)
@@ -221,8 +221,6 @@ def _over_ages(
     )
     left = catch.sum() * math.exp(-z.value * len(catch))
     warnings = []
-    if are_rates and method == "chapman-robson":
-        warnings.append(_RATES[0].upper() + _RATES[1:])
     if z.lower <= 0 or (effective < 30 and not are_rates):
         warnings.append(f"z rests on few fish or uneven year classes, so it is weak. {_TRY}")
     if method == "chapman-robson" and left > max(5, 0.05 * catch.sum()):
