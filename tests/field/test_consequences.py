@@ -171,6 +171,7 @@ def test_a_fish_with_several_rows_is_counted_once(layout):
     assert len(found) == pytest.approx(len(FISH), abs=3 * (layout in ("neither", "steps alone")))
     assert found["age"].mean() == pytest.approx(FISH["age"].mean(), rel=0.01)
     assert found["length"].mean() == pytest.approx(FISH["tl"].mean(), rel=0.01)
+    assert bool(found.account.warnings) == (layout == "only lengths back")
     assert len(read(REPEATED[layout], fish_id="none", count="none")) == len(REPEATED[layout])
 
 
@@ -243,6 +244,14 @@ def test_shares_under_any_heading_are_asked_about(heading):
 def test_whole_percentages_are_not_passed_off_as_fish():
     found = fit("mortality", b"age,pct\n1,50\n2,25\n3,13\n4,7\n5,3\n6,2\n", count="pct")
     assert "not numbers of fish" in found.warnings[0]
+    rates = pd.DataFrame({"tl": range(200, 300, 20), "cpue": [1.5, 8.1, 4.2, 2.1, 0.6]})
+    assert "not numbers of fish" in warned(rates, count="cpue")
+    with pytest.raises(InputError, match="needs numbers of fish"):
+        read(rates.assign(cpue=rates["cpue"] / 10), count="cpue")
+
+
+def test_a_remark_that_names_a_species_is_not_a_column_of_species():
+    assert len(read(FISH.assign(remark=np.where(FISH.index % 50, "", "Walleye")))) == len(FISH)
 
 
 @pytest.mark.parametrize("name", ["Brown Trout (stream)", "Brown Trout (lotic)"])

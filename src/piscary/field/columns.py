@@ -163,7 +163,9 @@ def _holds_species(table: DataTable, column: str) -> bool:
     texts = [text for text in table.texts(column)[:40] if text]
     names = [text for text in texts if text[0].isalpha() and common_name(text[:60])]
     is_plain = len(names) > 1 or any(common_name(text) == text.title() for text in names)
-    return is_plain and len(names) >= len(texts) / 2 and column not in candidates(table, "water")
+    if not is_plain or len(names) < len(texts) / 2 or is_other_measure(column):
+        return False
+    return (table.cells[column] != "").mean() > 0.9 and column not in candidates(table, "water")
 
 
 _BY_CONTENT = {"date": _holds_dates, "age": _holds_ages, "species": _holds_species}

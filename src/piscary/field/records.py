@@ -74,7 +74,7 @@ class Records(Reading):
         self.require("count", zero=True)
         if role == "count" and len(self) and self.are_rates():
             # Mortality remarks on fractions itself, since its method depends on them.
-            is_plain = vital and (self["count"] % 1 > 0).mean() > 0.25
+            is_plain = vital and "length" not in self and (self["count"] % 1 > 0).mean() > 0.25
             (self.account.notes if is_plain else self.account.warnings).append(
                 f'"{column}" holds rates or percentages, and not numbers of fish. Errors that rest '
                 "on the size of the sample will be wrong; those of --method catch-curve do not."

@@ -17,6 +17,7 @@ from piscary.field.layouts.overlap import without_overlap
 from piscary.field.records import Records
 from piscary.field.species import common_name
 from piscary.field.table import DataTable
+from piscary.scenario.prose import counted
 
 _MEASURES = ("length", "weight", "age")
 _ROLES = (*_MEASURES, "count", "species", "water", "sex", "maturity", "month", "date", "year")
@@ -46,12 +47,13 @@ def pool(parts: Mapping[str, Records], options: Mapping[str, Any]) -> Records:
         names += [f"{each} in {name}" if each else name for each in table.parts]
     first = next(iter(tables.values()))
     marks = {table.known_decimal for table in tables.values()}
+    sizes = (f"{name} ({counted(len(frame), 'row')})" for name, frame in frames.items())
     pooled = DataTable(
         pd.concat(frames.values()).astype(object).fillna(""),
         first.source,
         separator=first.separator,
         notes=(
-            f"Pooled: {', '.join(f'{name} ({len(frames[name]):,} rows)' for name in frames)}.",
+            f"Pooled: {', '.join(sizes)}.",
             *_told({name: table.notes for name, table in tables.items()}),
         ),
         skipped=skipped,

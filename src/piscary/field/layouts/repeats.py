@@ -98,8 +98,8 @@ def _by_annulus(
         return None
     annuli = annuli.where(annuli <= ages + 1)
     is_first = annuli == annuli.where(annuli >= 1).groupby(ages).transform("min")
-    means = [fish["length"][rows & (ages >= 3)].mean() for rows in (is_first, annuli >= 2)]
-    are_back_calculated = means[1] > 1.1 * means[0]
+    first_lengths = fish["length"].where(is_first).groupby(ages).transform("mean")
+    are_back_calculated = (fish["length"] / first_lengths)[annuli >= 2].median() > 1.15
     if are_back_calculated and is_swapped and for_growth:
         return _series_kept(table)
     if are_back_calculated or is_swapped:
