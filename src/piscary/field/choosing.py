@@ -38,7 +38,7 @@ def choose_species(records: Records, wanted: str | None) -> tuple[Records, str]:
     records.species = name = full_name(called or label)
     if called or (name and cells.code(name) != cells.code(label)):
         records.account.notes.append(f'"{label}" is taken to mean {name or called}.')
-    elif counts and not name:
+    elif counts and not name and " " not in label:
         records.account.notes.append(
             f'"{label}" is not a known species. To say what it is, give --species "{label}=NAME".'
         )

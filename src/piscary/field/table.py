@@ -2,11 +2,8 @@
 
 import dataclasses
 import functools
-import itertools
-import math
 import re
-import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar, cast
 
@@ -18,40 +15,25 @@ from piscary.errors import InputError, Problem, suggest
 from piscary.field import cells
 from piscary.field.account import row_list
 from piscary.field.grids import LARGEST_FILE, Grid, read_grids
+from piscary.field.headings import (
+    has_numbers,
+    heading_place,
+    is_units,
+    joined_headings,
+    most_recognised,
+    sheet_merit,
+    spellings_of,
+    told_apart,
+    words,
+)
 from piscary.files import PathLike, read_bytes
 from piscary.scenario.prose import listed
-from piscary.scenario.quantities import UNITS
 
-_ROWS_SEARCHED = 60
+__all__ = ["DataTable", "read_sheets", "read_table", "words"]
+
 _SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|mean|average|avg)\s*:?", re.IGNORECASE)
-_UNIT_WORDS = frozenset({*UNITS["mm"], *UNITS["g"], "years", "year", "yr", "yrs", "y"})
-_UNDER_HEADINGS = (
-    _UNIT_WORDS
-    | {"total", "fork", "standard", "otolith", "scale", "spine", "final"}
-    | {"months", "mo", "weeks", "days"}
-)
-ALL_SHEETS = "all"
+_ALL_SHEETS = "all"
 _Found = TypeVar("_Found")
-
-
-def words(heading: str) -> list[str]:
-    """``Total Length (mm)``, ``totalLength_mm`` and the like as the same lower-case words."""
-    plain = heading
-    if not heading.isascii():
-        letters = unicodedata.normalize("NFKD", heading)
-        plain = "".join(each for each in letters if not unicodedata.combining(each))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
-
-
-@functools.lru_cache(4096)
-def _spellings(heading: str) -> set[str]:
-    """A heading's letters, with and without its unit or a remark in brackets."""
-    whole = words(heading)
-    bare = words(re.sub(r"[(\[].*", "", heading))
-    while len(bare) > 1 and bare[-1] in _UNIT_WORDS:
-        bare.pop()
-    joined = "".join(bare)
-    return {"".join(whole), joined, re.sub(r"(?<=..)(mm|cm|kg|lbs?)$", "", joined)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +64,7 @@ class DataTable:
 
     def find(self, *names: str) -> str | None:
         """The first column with one of these names, whatever its case, punctuation and unit."""
-        spellings = {column: _spellings(column) for column in self.columns}
+        spellings = {column: spellings_of(column) for column in self.columns}
         for name in names:
             letters = "".join(words(name))
             if found := [column for column in spellings if letters in spellings[column]]:
@@ -219,32 +201,12 @@ def read_sheets(
         raise InputError(error.problems, source) from None
 
 
-def _recognised(row: Sequence[str], expected: set[str]) -> int:
-    return sum(bool(_spellings(cell[:200]) & expected) for cell in set(row) if cell)
-
-
-def _filled(row: Sequence[str]) -> int:
-    return len(row) - row.count("")
-
-
-def _top_rows(grid: Grid) -> dict[int, list[str]]:
-    filled = ((place, row) for place, row in enumerate(grid.rows) if any(row))
-    return dict(itertools.islice(filled, _ROWS_SEARCHED))
-
-
-def _most_recognised(grid: Grid, expected: set[str]) -> set[str]:
-    """The expected headings in the row that has most."""
-    rows = _top_rows(grid).values()
-    best = max(rows, key=lambda row: _recognised(row, expected))
-    return {each for cell in best if cell for each in _spellings(cell[:200]) & expected}
-
-
 def _named_sheets(grids: list[Grid], sheet: str, expected: set[str], several: bool) -> list[Grid]:
     by_name = {cells.code(grid.sheet): grid for grid in reversed(grids)}
     sheet = str(sheet)
     names = sheet.split(",") if several and cells.code(sheet) not in by_name else [sheet]
-    if several and cells.code(sheet) == ALL_SHEETS and ALL_SHEETS not in by_name:
-        return [grid for grid in grids if _most_recognised(grid, expected)] or grids
+    if several and cells.code(sheet) == _ALL_SHEETS and _ALL_SHEETS not in by_name:
+        return [grid for grid in grids if most_recognised(grid, expected)] or grids
     for name in names:
         if cells.code(name) not in by_name:
             hint = suggest(name, [grid.sheet for grid in grids if grid.sheet])
@@ -258,91 +220,14 @@ def _likeliest_sheet(
     if len(grids) == 1:
         return _table(grids[0], source, expected)
 
-    def merit(grid: Grid) -> tuple[int, int]:
-        recognised = max(_recognised(row, expected) for row in _top_rows(grid).values())
-        return min(recognised, 2), sum(map(_filled, grid.rows))
-
-    best = max(grids, key=merit)
-    table, own = _table(best, source, expected), _most_recognised(best, expected)
+    best = max(grids, key=lambda grid: sheet_merit(grid, expected))
+    table, own = _table(best, source, expected), most_recognised(best, expected)
     others = listed((f'"{grid.sheet}"' for grid in grids if grid is not best), "or")
     told = f'Read the sheet "{best.sheet}", and not {others}'
-    alike = [grid.sheet for grid in grids if own and own <= _most_recognised(grid, expected)]
+    alike = [grid.sheet for grid in grids if own and own <= most_recognised(grid, expected)]
     if can_pool and len(alike) > 1:
         return table.warning(f'{told}. To pool those alike, give --sheet "{",".join(alike)}".')
     return table.noting(f"{told}; see --sheet.")
-
-
-def _has_numbers(row: Sequence[str]) -> bool:
-    return any(math.isfinite(cells.number(cells.split_unit(cell)[0])) for cell in row)
-
-
-def _is_units(row: Sequence[str]) -> bool:
-    return any(row) and all(cell.strip("()[].").lower() in _UNDER_HEADINGS for cell in row if cell)
-
-
-def _heading_place(grid: Grid, expected: set[str]) -> int:
-    """The row of headings, under any title and above the first full row of numbers."""
-    top = _top_rows(grid)
-    widths = sorted(map(_filled, top.values()))
-    usual = widths[len(widths) // 2]
-    wide = {
-        place: row
-        for place, row in top.items()
-        if _filled(row) >= min(usual, 0.6 * usual + 1)
-        or (_filled(row) > 1 and _is_units(top.get(place + 1, ())))
-    }
-    best = max(wide, key=lambda place: _recognised(top[place], expected))
-    if _recognised(top[best], expected) >= 2 and not _has_numbers(top[best]):
-        return best
-    candidates = []
-    for place, row in wide.items():
-        first = next(filter(None, row))
-        if first.endswith(":") or (first.startswith("# ") and not _recognised(row[1:], expected)):
-            continue
-        if not _has_numbers(row) or _recognised(row, expected) >= 2:
-            candidates.append(place)
-        elif candidates or _filled(row) >= widths[-1]:
-            break
-
-    def merit(place: int) -> tuple[int, int, bool]:
-        row = top[place]
-        after_gap = place - 1 not in top and place > 0 and usual == 1
-        return _recognised(row, expected), _filled(row), after_gap
-
-    place = max(candidates, key=merit, default=next(iter(wide)))
-    if not re.search(r"[^\W\d]", "".join(top[place])):
-        message = "found only numbers; expected a row of headings above the data."
-        raise InputError(Problem(f"row {place + 1}", message))
-    return place
-
-
-def _distinct(headings: Sequence[str]) -> list[str]:
-    names: list[str] = []
-    for place, heading in enumerate(headings, 1):
-        name = " ".join(heading.split()) or f"column {place}"
-        names.append(f"{name} (column {place})" if name in names else name)
-    return names
-
-
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """Two rows of headings as one. An upper heading may span several lower ones."""
-    headings, spanning = [], ""
-    for name, below in itertools.zip_longest(upper, lower, fillvalue=""):
-        spanning = name or spanning
-        headings.append(_with_remark(spanning, below.strip("()[]")) if below else name)
-    return headings
-
-
-def _with_remark(heading: str, remark: str) -> str:
-    """A unit may be both in a heading's brackets and under it, if the two agree."""
-    bracket = re.search(r"[(\[]\s*(\S+?)\.?\s*[)\]]$", heading)
-    own, below = bracket[1].lower() if bracket else "", remark.lower().rstrip(".")
-    for sizes in (UNITS["mm"], UNITS["g"]):
-        if own in sizes and below in sizes:
-            if sizes[own] != sizes[below]:
-                raise InputError(f'"{heading}" has "{remark}" under it; remove the wrong unit.')
-            return heading
-    return heading if own == below else f"{heading} ({remark})"
 
 
 def _fault(row: list[str], heading: list[str], width: int) -> str:
@@ -354,17 +239,17 @@ def _fault(row: list[str], heading: list[str], width: int) -> str:
         return "it is a total or a mean"
     if first.startswith("# "):
         return "it is a comment"
-    if len(row) > width and _has_numbers(row[width:]):
+    if len(row) > width and has_numbers(row[width:]):
         return "it has more cells than there are headings"
     return ""
 
 
 def _table(grid: Grid, source: str, expected: set[str]) -> DataTable:
-    place = _heading_place(grid, expected)
+    place = heading_place(grid, expected)
     heading = headings = grid.rows[place]
     body = {number: row for number, row in enumerate(grid.rows[place + 1 :], place + 2) if any(row)}
-    if body and _is_units(body[first := next(iter(body))]):
-        headings = _joined(heading, body.pop(first))
+    if body and is_units(body[first := next(iter(body))]):
+        headings = joined_headings(heading, body.pop(first))
     if all(len(row) == len(heading) + 1 and row[0].isdecimal() for row in body.values()) and (
         len({row[0] for row in body.values()}) == len(body) > 2 and grid.separator != ","
     ):
@@ -382,7 +267,7 @@ def _table(grid: Grid, source: str, expected: set[str]) -> DataTable:
         cause = f": in row {min(skipped)}, {skipped[min(skipped)]}" if skipped else ""
         raise InputError(f"found no rows of data under the headings in row {place + 1}{cause}.")
     frame = pd.DataFrame(
-        list(kept.values()), pd.Index(list(kept), name="row"), _distinct(headings), dtype=object
+        list(kept.values()), pd.Index(list(kept), name="row"), told_apart(headings), dtype=object
     )
     used = [name for name, typed in zip(frame, headings, strict=True) if typed or frame[name].any()]
     return DataTable(

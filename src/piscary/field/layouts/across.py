@@ -35,7 +35,7 @@ _STEMS = {
     "length": {"l", "len", "length", "tl", "fl", "size", "mm", "cm", "in", "inch", "inches"},
 }
 _FILLERS = {"x", "n", "no", "at", "class", "group", "catch", "count", "number", "yr", "yrs", "mean"}
-_EMPTY = ("", "-", "--", "–", "—", ".", "NA")
+_EMPTY = ("", "-", "--", "–", "—", ".")
 _FEWEST_COLUMNS = 3
 
 
