@@ -184,6 +184,8 @@ def test_repeats_that_the_data_leave_in_doubt():
     with pytest.raises(InputError, match='--fish-id "key"'):
         read(unnamed)
     assert len(read(unnamed, fish_id="key")) == len(FISH)
+    means = unnamed.assign(wt=1e-5 * unnamed["tl"] ** 3)  # As of many lakes, at each age.
+    assert fit("weight", as_csv(means)).groups[()]["b"].value == pytest.approx(3)
     numbered = FISH.assign(tag=FISH.index + 1)
     twice = pd.concat([numbered.assign(part="otolith"), numbered.assign(part="scale", age=2)])
     with pytest.raises(InputError, match="other ages"):

@@ -26,8 +26,8 @@ KINDS = (
 )
 MOST_GROUPS = 500
 _PURPOSES: dict[str, Purpose] = {
-    **dict.fromkeys(("growth", "natural-mortality"), "growth"),
-    **dict.fromkeys(("weight", "mortality", "maturity"), "fish"),
+    **dict.fromkeys(("growth", "natural-mortality", "weight"), "growth"),
+    **dict.fromkeys(("mortality", "maturity"), "fish"),
 }
 _MOST_GROUPS_CHECKED = 20
 _COLUMNS = ["parameter", "estimate", "se", "lower", "upper"]

@@ -21,7 +21,7 @@ from piscary.files import PathLike
 
 File = PathLike | bytes
 Purpose = Literal["fish", "growth", "other"]
-"""Only tables of fish are rearranged, and growth alone can use a fish at each of its ages."""
+"""Only tables of fish are rearranged, and only growth and weight can use a fish at each age."""
 
 LAYOUT_OPTIONS = ("age_unit", "fish_id", "across", "subsample")
 
