@@ -102,6 +102,13 @@ class Source:
         pairs = read_changes(self.changes)
         return scenario.with_changes(pairs) if pairs else scenario
 
+    def lost_in(self, scenario: "Scenario") -> list[str]:
+        """Warnings of ``--set`` options that no alternative keeps."""
+        from piscary.simulation.sense.unheeded import lost_settings
+
+        others = list(scenario.alternatives.values())[1:]
+        return list(lost_settings(read_changes(self.changes), others, bool(scenario.varied)))
+
 
 @dataclass(frozen=True)
 class Randomness:

@@ -4,7 +4,7 @@ import enum
 import functools
 
 from piscary.cli import options
-from piscary.cli.console import say, working
+from piscary.cli.console import say, warn, working
 from piscary.cli.output import Outputs
 
 
@@ -27,6 +27,7 @@ def run(
     scenario = source.read()
     if vary:
         scenario = scenario.with_sweep(options.read_sweep(vary))
+    warn(source.lost_in(scenario))
 
     from piscary.present.views import run as view
     from piscary.simulation import result as simulation

@@ -44,5 +44,5 @@ def check(source: options.Source) -> None:
     scenario = source.read()
     with working("Checking"):
         description = describe(scenario)
-    warn(scenario.warnings)
+    warn([*scenario.warnings, *source.lost_in(scenario)])
     print(description)

@@ -93,7 +93,7 @@ def sensitivity(
         size,
         samples,
         tuple(fixed),
-        tuple(dict.fromkeys([*baseline.warnings, *warnings])),
+        tuple(dict.fromkeys([*scenario.warnings, *baseline.warnings, *warnings])),
         elasticities.as_table(rows),
         indices,
     )

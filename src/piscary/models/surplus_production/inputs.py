@@ -122,8 +122,3 @@ class ProductionInputs(Projection):
 
     def work(self) -> float:
         return self.years * (2.0 if self.fishing.catch is None else 10.0)
-
-    def cautions(self) -> Iterator[Problem]:
-        yield from super().cautions()
-        if (self.initial_biomass or 0) > _FULLEST_START * self.production.capacity:
-            yield Problem("initial_biomass", "is far above production.capacity. Check the units.")

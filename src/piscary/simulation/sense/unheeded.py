@@ -1,6 +1,6 @@
 """What overrides, hides or cancels a change that an alternative asks for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from piscary.scenario.paths import Changes, is_none, lookup
@@ -154,3 +154,15 @@ def _slack_bag(amounts: Amounts) -> str:
         f"next to never binds, since a trip yields roughly {mean:.1g} fish to keep. It is the "
         "same as no bag limit, unless fishing.trips is too high."
     )
+
+
+def lost_settings(
+    paths: Iterable[str], alternatives: Sequence[Alternative], swept: bool
+) -> Iterator[str]:
+    """Changes to the baseline that reach no alternative."""
+    for path in paths:
+        if path.startswith("alternatives."):
+            if swept:
+                yield f"--set {path} has no effect, since --vary replaces the alternatives."
+        elif alternatives and all(overlaps(path, each.changes) for each in alternatives):
+            yield f"--set {path} changes only the baseline, since every alternative sets its own."
