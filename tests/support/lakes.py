@@ -214,6 +214,11 @@ def invented_lake(seed, most_populations=3, length_cv=0.0):
     lake = Inventor(random.Random(seed)).lake(most_populations)
     for population in lake["populations"].values():
         population["growth"]["length_cv"] = length_cv
+        # From a stream of its own, so that each seed keeps the lake that it has always given.
+        warmth = random.Random(seed + 1)
+        if warmth.random() < 0.3:
+            by_period = [warmth.uniform(0, 0.6) for _ in population["periods"]]
+            population["fishing"]["hooking_mortality"] = {"by_period": by_period}
     return lake
 
 

@@ -173,6 +173,10 @@ class Population:
         open_share = self.open_share(period)
         return open_share + (1 - open_share) * self.fishing.get("closed_season_effort", 1)
 
+    def hooking(self, period):
+        share = self.fishing.get("hooking_mortality", 0)
+        return share["by_period"][period] if isinstance(share, dict) else share
+
     def is_legal(self, size):
         low, high = self.rules.get("protected", (0, 0))
         return (
@@ -267,11 +271,11 @@ class Year:
             return m / left, f / left
         return m, f
 
-    def fate(self, m, f, kept):
+    def fate(self, m, f, kept, period):
         """The shares caught and dying naturally."""
         if "expectation" in self.p.natural:
             return f / max(m + f, 1), m / max(m + f, 1)
-        z = m + f * (kept + (1 - kept) * self.p.fishing.get("hooking_mortality", 0))
+        z = m + f * (kept + (1 - kept) * self.p.hooking(period))
         mean = -math.expm1(-z) / z if z else 1
         return f * mean, m * mean
 
@@ -309,8 +313,8 @@ class Year:
                 cohort.numbers[group],
                 lawful * self.bags[period][size >= over["length"]] + poached,
             )
-            catch, natural = (number * share for share in self.fate(*risks, kept))
-            harvest, hooked = catch * kept, catch * (1 - kept) * fishing.get("hooking_mortality", 0)
+            catch, natural = (number * share for share in self.fate(*risks, kept, period))
+            harvest, hooked = catch * kept, catch * (1 - kept) * p.hooking(period)
             cohort.numbers[group] = max(number - harvest - hooked - natural, 0)
             self.totals.update(
                 catch=catch,
@@ -339,7 +343,7 @@ class Year:
             return 1.0, 1.0
         wanted = [0.0, 0.0]
         for cohort, group, size, _, lawful, poached, risks in groups:
-            caught = self.fate(*risks, lawful + poached)[0]
+            caught = self.fate(*risks, lawful + poached, period)[0]
             wanted[size >= over["length"]] += cohort.numbers[group] * caught * lawful / trips
         return bag_shares(
             *wanted,

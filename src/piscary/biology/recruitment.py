@@ -38,8 +38,8 @@ def beverton_holt_from_steepness(
 
 def ricker_from_steepness(recruits: float, stock: float, steepness: float) -> tuple[float, float]:
     """As ``beverton_holt_from_steepness``; for this curve ``steepness`` may pass 1."""
-    log_compensation = 1.25 * float(np.log(5 * steepness))
-    return float(np.exp(log_compensation)) * recruits / stock, log_compensation / stock
+    log_compensation = 1.25 * np.log(5 * steepness)
+    return np.exp(log_compensation) * recruits / stock, log_compensation / stock
 
 
 def walleye_hatching(

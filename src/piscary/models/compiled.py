@@ -8,17 +8,24 @@ from numba.core import event
 
 from piscary.models import compilation
 from piscary.models.compile_cache import cache_for
+from piscary.models.link_only import PIPELINE
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, over which threads contend.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
-_INNER = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER = {
+    **_OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": PIPELINE,
+}
 
 
 def step(function: F) -> F:
     """Compile a function that only other compiled functions call. It may not create arrays."""
-    return cast(F, numba.njit(**_INNER)(function))
+    # Unless told not to, it would be inlined wherever its first caller is.
+    return cast(F, numba.njit(forceinline=False, **_INNER)(function))
 
 
 def inlined(function: F) -> F:
@@ -29,6 +36,11 @@ def inlined(function: F) -> F:
 def summing(function: F) -> F:
     """As ``inlined``, for a sum that may be taken in any order, and so several terms at a time."""
     return cast(F, numba.njit(forceinline=True, fastmath={"reassoc"}, **_INNER)(function))
+
+
+def viewing(function: F) -> F:
+    """As ``inlined``, for a function that returns part of an array."""
+    return cast(F, numba.njit(inline="always", **_INNER)(function))
 
 
 def kernel(function: F) -> F:

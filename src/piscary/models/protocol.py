@@ -76,6 +76,19 @@ class Outcome:
     warnings: Sequence[str] = ()
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """What the caller will look at. A model may leave the rest out, or leave it wrong."""
+
+    every_year: bool = True
+    """If not, only the summary years, and any year of a metric that asks whether it ever held."""
+    metrics: frozenset[str] | None = None
+    """None for all."""
+
+    def any_of(self, *metrics: str) -> bool:
+        return self.metrics is None or not self.metrics.isdisjoint(metrics)
+
+
 class Model(ABC, Generic[In]):
     """One alternative, ready to simulate. ``simulate`` may be called from several threads."""
 
@@ -90,6 +103,10 @@ class Model(ABC, Generic[In]):
     """What a reader of the results should know that the model takes for granted."""
     data_needed: ClassVar[tuple[str, ...]] = ()
     """The field data that it takes to use the model."""
+    takes_sets: ClassVar[bool] = False
+    """Whether its inputs may hold a value for each replicate. If not, each is run by itself."""
+    sections_drawn: ClassVar[tuple[str, ...]] = ()
+    """The tables of the scenario whose paths name its yearly draws too, as patterns."""
 
     def __init__(self, timeline: Timeline[In], baseline: Self | None = None) -> None:
         """``baseline`` is the model whose starting state this one shares; None for itself."""
@@ -105,6 +122,14 @@ class Model(ABC, Generic[In]):
     @abstractmethod
     def simulate(self, draws: Draws) -> Outcome:
         """Run the replicates that ``draws`` stands for."""
+
+    def simulate_only(self, draws: Draws, wanted: Wanted) -> Outcome:
+        """As ``simulate``, for a model that can save work on what is not wanted."""
+        return self.simulate(draws)
+
+    def varied(self, timeline: Timeline[In], baseline: Self | None) -> Self:
+        """The same alternative with other numbers. ``baseline`` has the same ones."""
+        return type(self)(timeline, baseline)
 
     @abstractmethod
     def describe(self) -> list[str]:

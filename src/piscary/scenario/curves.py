@@ -1,5 +1,6 @@
 """Curves: how one thing depends on density, length or weight."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import BeforeValidator
 
 from piscary.errors import Problem
+from piscary.scenario.per_set import side_by_side
 from piscary.scenario.readers import (
     DENSITY,
     LENGTH,
@@ -104,7 +106,7 @@ class Curve(Section):
         """The x and y of a curve given by points or by a function."""
         if self.function:
             return self.function.x, self.function.y
-        x, y = np.array(self.points, dtype=float).T
+        x, y = map(side_by_side, zip(*self.points, strict=True))
         return x, y
 
     def __call__(self, x: ArrayLike) -> NDArray[np.float64]:
@@ -152,7 +154,7 @@ class Logistic(Section):
 
     @property
     def slope(self) -> float:
-        return float(np.log(19) / (self.length_95 - self.length_50))
+        return math.log(19) / (self.length_95 - self.length_50)
 
 
 class LengthCurve(Curve):

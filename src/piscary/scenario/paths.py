@@ -30,6 +30,11 @@ def flatten(changes: Changes, prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+def overlap(first: str, second: str) -> bool:
+    """Whether one path is the other, or leads to it."""
+    return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
+
+
 def lookup(data: Any, path: str) -> Any:
     """What stands at a path of plain or validated data; None if nothing does."""
     for step in path.split("."):

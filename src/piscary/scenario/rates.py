@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from piscary.scenario.paths import SEXES
+from piscary.scenario.per_set import side_by_side
 from piscary.scenario.readers import ListOf, Number, Path, Reader
 
 MOST_AGES = 150
@@ -68,6 +69,38 @@ class ByAgeAndPeriod(Reader):
             yield ("by_period", *path), amount, kind
 
 
+@dataclass(frozen=True)
+class ByPeriod(Reader):
+    """A number for the whole year, or ``{ by_period = [...] }`` of numbers."""
+
+    number: Number
+
+    def read(self, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            raise self.refuse(value)
+        if not isinstance(value, Mapping):
+            return self.number.read(value)
+        if set(value) != {"by_period"}:
+            raise self.refuse(value)
+        return {"by_period": ListOf(self.number, longest=MOST_PERIODS).read(value["by_period"])}
+
+    @property
+    def expects(self) -> str:
+        return f"{self.number.expects}, or {{ by_period = [...] }} of those"
+
+    def numbers(self, value: Any) -> Iterator[tuple[Path, float, Number]]:
+        if not isinstance(value, Mapping):
+            yield from self.number.numbers(value)
+            return
+        for path, amount, kind in ListOf(self.number).numbers(value["by_period"]):
+            yield ("by_period", *path), amount, kind
+
+
+def in_each_period(value: Any) -> tuple[float, ...]:
+    """The numbers that ``ByPeriod`` read: one for each period, or one for all."""
+    return period_values(value) or (value,)
+
+
 def rate_reader(number: Number) -> Reader:
     """The reader of a rate in all its forms."""
     return BySex(ByAgeAndPeriod(number))
@@ -88,7 +121,8 @@ def period_values(rate: Any) -> tuple[Any, ...] | None:
 
 
 def padded(values: float | tuple[float, ...], length: int) -> NDArray[np.float64]:
-    """A number or list as ``length`` values, the last repeating."""
-    if not isinstance(values, tuple):
-        return np.full(length, values, dtype=float)
-    return np.array(values[:length] + values[-1:] * (length - len(values)), dtype=float)
+    """A number or list as ``length`` values, the last repeating; by set, if they vary."""
+    if isinstance(values, tuple):
+        listed = side_by_side(values[:length])
+        return listed[..., np.minimum(np.arange(length), listed.shape[-1] - 1)]
+    return np.asarray(values * np.ones(length))

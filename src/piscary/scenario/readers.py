@@ -4,6 +4,7 @@ A reader goes in a field's annotation, as in ``Annotated[float, Number("mm", low
 """
 
 import json
+import math
 import numbers
 import re
 from abc import ABC, abstractmethod
@@ -85,6 +86,12 @@ class Number(Reader):
             and (amount < self.high if self.below_high else amount <= self.high)
             and (not self.whole or amount == int(amount))
         )
+
+    @property
+    def admitted(self) -> tuple[float, float]:
+        """The least and the most that a computed value may take."""
+        low = math.nextafter(self.low, math.inf) if self.above_low else self.low
+        return low, self.high - 1e-6 * abs(self.high) if self.below_high else self.high
 
     def _amount(self, value: Any) -> Any:
         if isinstance(value, float | int | numbers.Real) and not isinstance(value, bool):

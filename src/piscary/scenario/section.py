@@ -54,6 +54,11 @@ class OneOf:
         self.options = tuple((each,) if isinstance(each, str) else each for each in options)
         self.needed = needed
 
+    def without(self, keys: Iterable[str]) -> "OneOf":
+        """The same choice, for a section that lacks these keys."""
+        kept = (option for option in self.options if not set(option) & set(keys))
+        return OneOf(*kept, needed=self.needed)
+
     def rivals(self, key: str) -> list[str]:
         """The keys that setting ``key`` replaces."""
         if not any(key in option for option in self.options):

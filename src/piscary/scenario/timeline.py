@@ -35,11 +35,15 @@ class DatedChange:
 
 @dataclass(frozen=True)
 class Timeline(Generic[In]):
-    """An alternative's inputs. ``phases[0]`` holds before any dated change."""
+    """An alternative's inputs. ``phases[0]`` holds before any dated change.
+
+    With several ``sets``, some of their numbers are columns, as ``per_set`` describes.
+    """
 
     phases: tuple[In, ...]
     phase_by_year: tuple[int, ...]
     dated: tuple[DatedChange, ...] = ()
+    sets: int = 1
 
     @classmethod
     def steady(cls, inputs: In) -> "Timeline[In]":
@@ -48,6 +52,13 @@ class Timeline(Generic[In]):
     @property
     def inputs(self) -> In:
         return self.phases[0]
+
+    def in_force(self, phase: int) -> list[DatedChange]:
+        """The dated changes that make a phase, in the order in which they apply."""
+        if not phase:
+            return []
+        year = self.inputs.year_labels()[self.phase_by_year.index(phase)]
+        return [change for change in self.dated if change.dates.covers(year)]
 
     def by_year(self) -> list[In]:
         """The inputs in force in each year."""

@@ -181,8 +181,7 @@ def _read_entry(path: str, entry: Any, numbers: Mapping[str, Parameter]) -> Unce
 
 def _distribution(spread: Spread, target: Parameter) -> _Distribution:
     kind, centre = target.kind, target.value
-    low = math.nextafter(kind.low, math.inf) if kind.above_low else kind.low
-    high = kind.high - 1e-6 * abs(kind.high) if kind.below_high else kind.high
+    low, high = kind.admitted
     if spread.range:
         low, high = Span(kind).read(spread.range)
         if not low <= centre <= high:

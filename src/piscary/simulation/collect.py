@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from piscary.errors import InputError
-from piscary.models.protocol import Array, Metric, Model
+from piscary.models.protocol import Array, Metric, Model, Wanted
 from piscary.simulation.draws import Stream
 from piscary.simulation.plan import Plan, Progress
 
@@ -121,6 +121,8 @@ class _Store:
     def __init__(self, plan: Plan, by_year: bool) -> None:
         inputs = plan.scenario.inputs
         self._metrics: Sequence[Metric] = plan.scenario.model.metrics
+        self._wanted = Wanted(by_year, plan.metrics)
+        self._written: list[tuple[Any, int, Any]] = []
         self._populations = len(inputs.population_names())
         self._years = len(inputs.year_labels())
         self._span = inputs.summary_span()
@@ -129,7 +131,7 @@ class _Store:
         self._by_year = np.empty((*self._by_replicate.shape, self._years)) if by_year else None
 
     def add(self, index: int, model: Model[Any], draws: Stream) -> tuple[int, Sequence[str]]:
-        outcome = model.simulate(draws)
+        outcome = model.simulate_only(draws, self._wanted)
         recipe = _recipe(type(model), tuple(outcome.values))
         stacked = np.empty((len(outcome.values), draws.replicates, self._populations, self._years))
         for row, values in enumerate(outcome.values.values()):
@@ -138,17 +140,20 @@ class _Store:
         summary = recipe.apply(stacked[..., -self._span :].sum(axis=-1) / self._span)
         for row in recipe.in_any_year:
             summary[row] = stacked[recipe.above[row]].max(axis=-1)
-        place = (
-            recipe.metrics,
-            index,
-            slice(None),
-            slice(draws.first, draws.first + draws.replicates),
-        )
-        self._by_replicate[place] = summary
+        self._write(self._by_replicate[:, index], recipe.metrics, draws.places, summary)
         if self._by_year is not None:
-            self._by_year[place] = recipe.apply(stacked) if self._years > 1 else summary[..., None]
+            yearly = recipe.apply(stacked) if self._years > 1 else summary[..., None]
+            self._write(self._by_year[:, index], recipe.metrics, draws.places, yearly)
+        self._written.append((recipe.metrics, index, draws.places))
         self._filled[recipe.metrics, index] = True
         return index, outcome.warnings
+
+    @staticmethod
+    def _write(store: Array, metrics: Any, places: Any, values: Array) -> None:
+        if isinstance(places, slice):
+            store[metrics, :, places] = values
+        else:
+            store[np.ix_(metrics, np.arange(store.shape[1]), places)] = values
 
     def copy(self, index: int, earlier: Collected, place: int) -> None:
         for row, metric in enumerate(self._metrics):
@@ -162,6 +167,15 @@ class _Store:
 
     def finish(self) -> tuple[dict[str, Array], dict[str, Array] | None]:
         by_replicate, by_year = {}, {}
+        counts = self._filled.sum(axis=0)
+        # A metric may apply in only some of an alternative's parameter sets.
+        for rows, index, places in (
+            each for each in self._written if len(each[0]) < counts[each[1]]
+        ):
+            for row in np.setdiff1d(np.flatnonzero(self._filled[:, index]), rows):
+                for store in (self._by_replicate, self._by_year):
+                    if store is not None:
+                        store[row, index][:, places] = np.nan
         for row in np.flatnonzero(self._filled.any(axis=1)).tolist():
             metric = self._metrics[row]
             by_replicate[metric.name] = self._by_replicate[row]

@@ -2,7 +2,8 @@
 
 import functools
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,26 @@ BLOCK = 128
 
 @dataclass(frozen=True)
 class Stream:
-    """The draws of ``replicates`` replicates, from index ``first``."""
+    """The draws of ``replicates`` replicates, from index ``first`` or else those ``chosen``."""
 
     seed: int
     first: int
     replicates: int
     random: bool = True
+    chosen: tuple[int, ...] = ()
+
+    def only(self, chosen: Any) -> "Stream":
+        """Some of these replicates, by their rising indexes."""
+        first, count = int(chosen[0]), len(chosen)
+        scattered = chosen[-1] - first >= count
+        return replace(
+            self, first=first, replicates=count, chosen=tuple(chosen) if scattered else ()
+        )
+
+    @property
+    def places(self) -> Any:
+        """An index of these replicates among all."""
+        return list(self.chosen) or slice(self.first, self.first + self.replicates)
 
     def uniform(self, population: str, process: str, count: int) -> Array:
         if not self.random:
@@ -32,8 +47,8 @@ class Stream:
         return self._rows(population, process, count, normal=True)
 
     def _rows(self, population: str, process: str, count: int, normal: bool) -> Array:
-        stop = self.first + self.replicates
-        return np.concatenate(
+        stop = self.chosen[-1] + 1 if self.chosen else self.first + self.replicates
+        rows = np.concatenate(
             [
                 _block(self.seed, f"{population}\n{process}", start // BLOCK, count, normal)[
                     max(self.first - start, 0) : stop - start
@@ -41,6 +56,7 @@ class Stream:
                 for start in range(self.first - self.first % BLOCK, stop, BLOCK)
             ]
         )
+        return rows[np.subtract(self.chosen, self.first)] if self.chosen else rows
 
 
 @functools.lru_cache(maxsize=256)

@@ -1,11 +1,13 @@
 """A request to simulate: its size, and its work shared out among threads."""
 
+import contextlib
 import functools
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,10 +16,10 @@ from piscary.errors import InputError, Problem
 from piscary.models.protocol import Array, Model
 from piscary.scenario.declarations import declared
 from piscary.scenario.inputs import Inputs
-from piscary.scenario.paths import Changes
 from piscary.scenario.readers import Number, Reader
 from piscary.simulation.draws import BLOCK, Stream
 from piscary.simulation.scenario import BASELINE, Scenario
+from piscary.simulation.variation import Indexes, Variation
 
 Progress = Callable[[int, int], None]
 """Called now and then with the work done and the work in all. It may raise to stop the run."""
@@ -29,7 +31,9 @@ Job = Callable[[int, Model[Any], Stream], T]
 MOST_WORK = 4 * 3600e6
 """The largest request, in estimated microseconds of one core."""
 _TASK_WORK = 30_000
+_TASK_WORK_IN_SETS = 200_000
 _SETUP_WORK = 500
+_MOST_TOGETHER = 16
 _MOST_CELLS_IN_A_TASK = 2**13
 
 
@@ -52,6 +56,7 @@ class Plan:
     """What to simulate.
 
     ``drawn`` holds, by path, a value for each replicate that replaces the baseline's.
+    ``metrics`` names the only ones that are needed.
     """
 
     scenario: Scenario
@@ -60,6 +65,7 @@ class Plan:
     random: bool
     threads: int
     drawn: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    metrics: frozenset[str] | None = None
 
     @classmethod
     def for_run(
@@ -83,7 +89,13 @@ class Plan:
         plan = cls(scenario, count, seed, True, threads).checked()
         drawn = {}
         for each in scenario.uncertain:
-            drawn.update(each.at(Stream(seed, 0, count).uniform("", each.path, 1)[:, 0]))
+            # An uncertain table must not share its stream with that table's yearly deviates.
+            is_table = each.path not in each.parts
+            taken = is_table and any(
+                fnmatchcase(each.path, p) for p in scenario.model.sections_drawn
+            )
+            name = f"uncertain.{each.path}" if taken else each.path
+            drawn.update(each.at(Stream(seed, 0, count).uniform("", name, 1)[:, 0]))
         return cls(scenario, count, seed, True, threads, drawn) if drawn else plan
 
     @functools.cached_property
@@ -91,8 +103,9 @@ class Plan:
         alternatives = list(self.scenario.alternatives.values())
         sample = alternatives[:: max(1, len(alternatives) // 50)]
         work = float(np.mean([each.timeline.inputs.work() for each in sample]))
-        rebuilt = self.drawn or (self.random and self.scenario.uncertain)
-        return 3 * work + _SETUP_WORK if rebuilt else work
+        if not (self.drawn or (self.random and self.scenario.uncertain)):
+            return work
+        return 1.5 * work if self.scenario.model.takes_sets else 3 * work + _SETUP_WORK
 
     @property
     def work(self) -> float:
@@ -115,20 +128,21 @@ class Plan:
     @functools.cached_property
     def models(self) -> dict[str, Model[Any]]:
         """Each alternative's model, with uncertain inputs at the scenario's own values."""
-        return self._build({}, self._names)
-
-    def _build(self, drawn: Changes, names: Iterable[str]) -> dict[str, Model[Any]]:
-        scenario = self.scenario
         models: dict[str, Model[Any]] = {}
-        name = BASELINE
-        try:
-            redrawn = scenario.timelines_with(drawn) if drawn else None
-            for name in dict.fromkeys([BASELINE, *names]):
-                timeline = redrawn(name) if redrawn else scenario.alternatives[name].timeline
-                models[name] = scenario.model(timeline, models.get(BASELINE))
-        except InputError as error:
-            raise self._located(error, name, drawn) from None
+        for name, alternative in self.scenario.alternatives.items():
+            with self._locating(name):
+                models[name] = self.scenario.model(alternative.timeline, models.get(BASELINE))
         return models
+
+    @functools.cached_property
+    def _variation(self) -> Variation:
+        """The parameter sets, once it is known that none has values that conflict."""
+        variation = self.scenario.variation(self.drawn)
+        for name in self._names:
+            for index, refusal in variation.refusals(name):
+                with self._locating(name, index):
+                    raise refusal
+        return variation
 
     def places_in(self, earlier: "Plan") -> dict[int, int]:
         """Where an earlier plan has those of these alternatives that give the same numbers."""
@@ -148,22 +162,27 @@ class Plan:
             index: before.index(changes) for index, changes in enumerate(now) if changes in before
         }
 
-    def _located(self, error: InputError, name: str, drawn: Changes) -> InputError:
-        problems = list(error.problems)
-        if name != BASELINE:
-            problems = [Problem(f'alternatives."{name}"', str(problem)) for problem in problems]
-        if drawn:
-            values = ", ".join(f"{path} = {value:.4g}" for path, value in drawn.items())
-            problems.append(Problem("uncertain", f"the above came of drawing {values}. Narrow it."))
-        return InputError(problems, self.scenario.source)
+    @contextlib.contextmanager
+    def _locating(self, name: str, replicate: int | None = None) -> Iterator[None]:
+        """Say in which alternative, and at which drawn values, an error arose."""
+        try:
+            yield
+        except InputError as error:
+            problems = list(error.problems)
+            if name != BASELINE:
+                problems = [Problem(f'alternatives."{name}"', str(each)) for each in problems]
+            if replicate is not None:
+                values = ", ".join(f"{path} = {v[replicate]:.4g}" for path, v in self.drawn.items())
+                message = f"the above came of drawing {values}. Narrow it."
+                problems.append(Problem("uncertain", message))
+            raise InputError(problems, self.scenario.source) from None
 
     def each(
         self, job: Job[T], progress: Progress | None = None, only: Sequence[int] | None = None
     ) -> Iterator[T]:
         """Do ``job`` for all replicates of all alternatives, or ``only`` some, in a fixed order."""
         tasks = list(self._tasks(range(len(self._names)) if only is None else only))
-        if not self.drawn:
-            _ = self.models  # Built before the threads start, so that it is built once.
+        _ = self.models, self.drawn and self._variation  # Once, before the threads start.
         pool = ThreadPoolExecutor(self.threads)
         try:
             # Slight work is mostly Python, over which threads only contend.
@@ -178,12 +197,15 @@ class Plan:
 
     def _tasks(self, indexes: Sequence[int]) -> Iterator[tuple[Sequence[int], range]]:
         inputs, count = self.scenario.inputs, max(len(indexes), 1)
-        size = math.ceil(_TASK_WORK / self._work_per_replicate / (count if self.drawn else 1))
+        in_sets = self.drawn and self.scenario.model.takes_sets
+        work = _TASK_WORK_IN_SETS if in_sets else _TASK_WORK / (count if self.drawn else 1)
+        size = math.ceil(work / self._work_per_replicate)
         cells = len(inputs.year_labels()) * len(inputs.population_names())
         size = min(size, max(1, _MOST_CELLS_IN_A_TASK // cells), self.replicates)
         size -= size % BLOCK if size > BLOCK and size < self.replicates else 0
         together = math.ceil(_TASK_WORK / (size * self._work_per_replicate + _SETUP_WORK))
-        together = count if self.drawn else together
+        # Alternatives share the work on their sets' baseline.
+        together = min(count, _MOST_TOGETHER) if self.drawn else together
         for first in range(0, self.replicates, size):
             replicates = range(first, min(first + size, self.replicates))
             for start in range(0, len(indexes), together):
@@ -194,18 +216,45 @@ class Plan:
         return list(self.scenario.alternatives)
 
     def _do(self, job: Job[T], alternatives: Sequence[int], replicates: range) -> list[T]:
-        results = []
-        for part in [range(r, r + 1) for r in replicates] if self.drawn else [replicates]:
-            drawn = {path: float(values[part.start]) for path, values in self.drawn.items()}
-            models = (
-                self._build(drawn, (self._names[i] for i in alternatives)) if drawn else self.models
-            )
-            draws = Stream(self.seed, part.start, len(part), self.random)
+        draws = Stream(self.seed, replicates.start, len(replicates), self.random)
+        if not self.drawn:
+            return [
+                self._one(job, index, self.models[self._names[index]], draws)
+                for index in alternatives
+            ]
+        sets = np.arange(replicates.start, replicates.stop)
+        takes_sets = self.scenario.model.takes_sets
+        batches = self._variation.batches(sets) if takes_sets else sets[:, None]
+        return [each for batch in batches for each in self._batch(job, alternatives, draws, batch)]
+
+    def _one(self, job: Job[T], index: int, model: Model[Any], draws: Stream) -> T:
+        with self._locating(self._names[index]):
+            return job(index, model, draws)
+
+    def _batch(
+        self, job: Job[T], alternatives: Sequence[int], draws: Stream, sets: Indexes
+    ) -> list[T]:
+        plain, results = not self.scenario.model.takes_sets, []
+
+        def varied(name: str, baseline: Model[Any] | None) -> Model[Any]:
+            timeline = self._variation.timeline(name, sets, plain=plain)
+            return self.models[name].varied(timeline, baseline)
+
+        def blamed(name: str) -> Any:
+            return self._locating(name, int(sets[0]) if len(sets) == 1 else None)
+
+        try:
+            with blamed(BASELINE):
+                baseline = varied(BASELINE, None)
             for index in alternatives:
-                try:
-                    results.append(job(index, models[self._names[index]], draws))
-                except InputError as error:
-                    raise self._located(error, self._names[index], drawn) from None
+                with blamed(name := self._names[index]):
+                    model = varied(name, baseline) if index else baseline
+                    results.append(job(index, model, draws.only(sets)))
+        except InputError:
+            # Halve the sets until the error can name the values that caused it.
+            for half in np.array_split(sets, 2) if len(sets) > 1 else ():
+                self._batch(job, alternatives, draws, half)
+            raise
         return results
 
 

@@ -1,8 +1,8 @@
 """A scenario: one water, the alternatives under discussion, and what is uncertain."""
 
-import copy
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,11 +10,11 @@ from typing import Any
 from piscary.errors import InputError, Problem, printable
 from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
-from piscary.models.protocol import Model
+from piscary.models.protocol import Array, Model
 from piscary.scenario import toml
 from piscary.scenario.declarations import Parameter, cautions, parameters
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
-from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup
+from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup, overlap
 from piscary.scenario.readers import Choice, as_typed
 from piscary.scenario.section import Section, read_section, within
 from piscary.scenario.timeline import Alternative, Timeline, build_timeline
@@ -22,6 +22,7 @@ from piscary.scenario.uncertain import UncertainInput, read_uncertain, without_u
 from piscary.scenario.writing import rewrite
 from piscary.simulation.queries import queries
 from piscary.simulation.sweep import MOST_ALTERNATIVES, cross, skip_senseless
+from piscary.simulation.variation import Links, Variation
 
 BASELINE = "baseline"
 _NOT_INPUTS = ("alternatives", "changes", "uncertain")
@@ -40,7 +41,7 @@ class Scenario:
         self.source = source
         self.varied: tuple[str, ...] = ()
         self._text = text
-        self._data = dict(data)
+        self._data: dict[str, Any] = _unshared(data)
         self._skipped: tuple[str, ...] = ()
         self._validated: dict[str, Section] = {}
         self._known_tables: dict[str, Section] = {}
@@ -58,9 +59,7 @@ class Scenario:
             self.alternatives[BASELINE] = Alternative({}, self.timeline_after())
             self._validated = _sections(self.inputs)
             if spreads := self._data.get("uncertain"):
-                self.uncertain = read_uncertain(
-                    spreads, self.parameters() | self._dated_parameters()
-                )
+                self.uncertain = read_uncertain(spreads, self._numbers)
         except InputError as error:
             problems += error.problems
         inherited = set(problems)
@@ -131,18 +130,6 @@ class Scenario:
             lambda dated: self._inputs_from(self._changed(data, dated)),
         )
 
-    def timelines_with(self, drawn: Changes) -> Callable[[str], Timeline[Any]]:
-        """Gives each alternative's inputs, by name, when the baseline has these values."""
-        variant = copy.copy(self)
-        variant._data = dict(self._changed(self._data, [drawn]))
-        baseline = self.timeline_after(drawn)
-        variant._validated = _sections(baseline.inputs)
-        return lambda name: (
-            variant.timeline_after(self.alternatives[name].changes)
-            if name != BASELINE
-            else baseline
-        )
-
     def _changed(self, data: Mapping[str, Any], series: Iterable[Changes]) -> Mapping[str, Any]:
         for changes in series:
             data = apply_changes(data, changes, self.model.inputs_type_for(data))
@@ -170,18 +157,34 @@ class Scenario:
     @functools.cached_property
     def warnings(self) -> tuple[str, ...]:
         """Inputs that are allowed but look like mistakes."""
-        return (*queries(self._data, self.alternatives, self.uncertain), *self._skipped)
+        doubted = queries(self._data, self.alternatives, self.uncertain)
+        return (*doubted, *self._lost_draws(), *self._skipped)
 
     def value(self, path: str) -> Any:
         """The baseline's value at a dotted path, in base units; None if it has none."""
-        return lookup(self.inputs, path)
+        return _unshared(lookup(self.inputs, path))
 
     def parameters(self) -> dict[str, Parameter]:
         """The baseline's numbers by path, leaving out the settings of the run."""
         return {each.path: each for each in parameters(self.inputs) if each.path not in RUN_KEYS}
 
-    def _dated_parameters(self) -> dict[str, Parameter]:
-        found = {}
+    def variation(self, drawn: Mapping[str, Array]) -> Variation:
+        """Every alternative's inputs when the baseline's numbers take these values, by path."""
+        return Variation(self.alternatives, self._numbers, drawn)
+
+    def _lost_draws(self) -> Iterator[str]:
+        if not self.uncertain:
+            return
+        sources = [path for each in self.uncertain for path in each.parts]
+        links = Links(self.alternatives[BASELINE].timeline, self._numbers, sources)
+        lost = (p for name, each in self.alternatives.items() for p in links.lost_by(name, each))
+        for problem in itertools.islice(lost, 3):
+            yield printable(str(problem))
+
+    @functools.cached_property
+    def _numbers(self) -> dict[str, Parameter]:
+        """The baseline's numbers, with those of its dated changes."""
+        found = self.parameters()
         for change in self.alternatives[BASELINE].timeline.dated:
             for each in parameters(self.timeline_after(change.changes).inputs):
                 if each.setting.path in change.changes:
@@ -195,7 +198,7 @@ class Scenario:
 
     def to_dict(self) -> dict[str, Any]:
         """What the scenario's file holds, as nested dictionaries."""
-        return copy.deepcopy(self._data)
+        return dict(_unshared(self._data))
 
     def to_toml(self) -> str:
         """The scenario as a file, with the comments of the one that it came from."""
@@ -224,9 +227,9 @@ class Scenario:
     def _outdated_uncertainty(self, changes: Changes, data: Changes) -> Iterator[str]:
         inputs, typed = self._inputs_from(data), flatten(data)
         for each in self.uncertain:
-            touched = any(_overlap(each.path, path) for path in changes)
+            touched = any(overlap(each.path, path) for path in changes)
             is_there = lookup(inputs, each.path) is not None or any(
-                _overlap(each.path, path) for path in typed if path.startswith("changes.")
+                overlap(each.path, path) for path in typed if path.startswith("changes.")
             )
             if not is_there or (touched and each.spread.range):
                 yield each.path
@@ -259,7 +262,7 @@ class Scenario:
                 raise InputError(idle)
             return alternative
 
-        combinations = cross(values)
+        combinations = _unshared(cross(values))
         may_skip = sensible_only or len(values) > 1
         kept, sweep._skipped = skip_senseless(combinations, build, may_skip, self.source)
         sweep.alternatives.update(kept)
@@ -283,12 +286,19 @@ class Scenario:
         return f"<Scenario {self.name!r}: {self.inputs.model}, baseline and {count} alternatives>"
 
 
+def _unshared(data: Any) -> Any:
+    """A copy that no later change to the caller's tables, lists or arrays can reach."""
+    if isinstance(data, Mapping):
+        return {key: _unshared(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_unshared(value) for value in data]
+    if isinstance(data, tuple):
+        return tuple(_unshared(value) for value in data)
+    return data.tolist() if hasattr(data, "tolist") else data
+
+
 def _sections(inputs: Inputs) -> dict[str, Section]:
     return {key: value for key, value in inputs if isinstance(value, Section)}
-
-
-def _overlap(first: str, second: str) -> bool:
-    return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
 
 
 def _model_for(data: Mapping[str, Any]) -> type[Model[Any]]:

@@ -1,4 +1,4 @@
-"""Fill the kernel's records from validated inputs."""
+"""Fill the kernel's records from validated inputs, for many parameter sets at once."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from piscary.biology.recruitment import beverton_holt_from_steepness, ricker_from_steepness
-from piscary.models.age_structured import rates as conversions
+from piscary.models.age_structured import catch_rates
+from piscary.models.age_structured import rates as tables
 from piscary.models.age_structured.groups import group_count, growth_groups
 from piscary.models.age_structured.inputs import PROCESSES, Lake, Population
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.layout import Record, Records
+from piscary.models.age_structured.kernel.record import Records
 from piscary.models.protocol import Array
 from piscary.models.sections.periods import Periods
 from piscary.scenario.curves import Curve, LengthCurve
-from piscary.scenario.rates import padded
+from piscary.scenario.per_set import side_by_side
+from piscary.scenario.rates import in_each_period, padded
 
 
 class Shape(NamedTuple):
@@ -43,228 +45,282 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class Derived:
-    """What had to be worked out about a population by simulating it."""
+    """What had to be worked out about a population from today's lake, as columns by set."""
 
     catch_rates: Array | None = None
-    unfished_stock_per_recruit: float = 0.0
-    usual_catch_rate: float = 0.0
+    """By set, sex and age. They stand in for the rate as given."""
+    unfished_stock_per_recruit: Array | None = None
+    usual_catch_rate: Array | float = 0.0
+
+
+def _fill(records: Records, **values: Any) -> None:
+    """Write numbers, columns by set, or rows of them, into the fields of one record a set."""
+    for name, value in values.items():
+        own = records[name]
+        if own.ndim == 1:
+            own[:, None] = value
+        else:
+            own[:, : np.shape(value)[-1]] = value
 
 
 @dataclass
-class _Points:
-    """The points of all curves, end to end."""
+class _Curves:
+    """Writes curves, and keeps the points of all of them end to end."""
 
-    tables: list[Array] = field(default_factory=lambda: [np.zeros((2, 1))])
+    sets: int
+    tables: list[tuple[Array, Array]] = field(default_factory=lambda: [(np.zeros(1), np.zeros(1))])
 
-    def add(self, x: Array, y: Array) -> tuple[int, int, int]:
-        first = sum(table.shape[1] for table in self.tables)
-        self.tables.append(np.array([x, y]))
-        return layout.POINTS, first, len(x)
+    def by_points(self, records: Records, x: Array, y: Array) -> None:
+        first = sum(each.shape[-1] for each, _ in self.tables)
+        self.tables.append((x, y))
+        self.by_formula(records, layout.POINTS, 0, 0)
+        _fill(records, first=first, count=x.shape[-1])
 
-    def record(self, curve: Curve | None) -> tuple[Any, ...]:
+    def by_formula(self, records: Records, form: int, a: Any, b: Any) -> None:
+        _fill(records, form=form, a=a, b=b, low=-np.inf, high=np.inf)
+
+    def write(self, records: Records, curve: Curve | None) -> None:
         if curve is None:
-            return _formula(layout.ABSENT, 0, 0)
-        span = curve.range or (-np.inf, np.inf)
-        if isinstance(curve, LengthCurve) and curve.logistic:
-            return layout.LOGISTIC, 0, 0, curve.logistic.length_50, curve.logistic.slope, *span
+            return
         forms = {
             layout.EXPONENTIAL: curve.exponential,
             layout.LINEAR: curve.linear,
             layout.POWER: curve.power,
         }
-        for form, given in forms.items():
-            if given:
-                return form, 0, 0, given.a, given.b, *span
-        return *self.add(*curve.table()), 0, 0, *span
+        if isinstance(curve, LengthCurve) and curve.logistic:
+            self.by_formula(
+                records, layout.LOGISTIC, curve.logistic.length_50, curve.logistic.slope
+            )
+        elif given := [(form, each.a, each.b) for form, each in forms.items() if each]:
+            self.by_formula(records, *given[0])
+        else:
+            self.by_points(records, *curve.table())
+        if curve.range:
+            _fill(records, low=curve.range[0], high=curve.range[1])
 
-
-def _formula(form: int, a: float, b: float) -> tuple[Any, ...]:
-    return form, 0, 0, a, b, -np.inf, np.inf
+    def points(self) -> Array:
+        varies = any(each.ndim > 1 for table in self.tables for each in table)
+        ones = np.ones((self.sets if varies else 1, 1))
+        axes = zip(*self.tables, strict=True)
+        return np.stack([np.concatenate([each * ones for each in axis], 1) for axis in axes], 1)
 
 
 def assemble(
-    phases: Sequence[Lake], shapes: Sequence[Shape], derived: Sequence[Sequence[Derived]]
-) -> layout.Lake:
-    """The kernel's lake, with no years yet. ``derived`` is by phase and population."""
-    size = len(phases), len(shapes)
+    phases: Sequence[Lake],
+    sets: int,
+    shapes: Sequence[Shape],
+    derived: Sequence[Sequence[Derived]],
+    years: Records,
+) -> layout.Sets:
+    """The kernel's parameter sets. ``derived`` is by phase and population."""
+    size = sets, len(phases), len(shapes)
     most_periods = max(len(phases[0].periods_of(each)) for each in phases[0].stocks().values())
     widest = max(shape.sexes for shape in shapes), max(shape.ages for shape in shapes)
-    fish = np.zeros(size, layout.FISH)
-    rates = np.zeros((*size, most_periods, *widest), layout.RATES)
+    fisheries = np.zeros(size, layout.Fishery.dtype)
+    rates = np.zeros((*size, most_periods, *widest), layout.Rates.dtype)
     links = np.zeros((*size, len(PROCESSES), len(shapes)))
-    points = _Points()
+    curves = _Curves(sets)
     for phase, lake in enumerate(phases):
         names = list(lake.stocks())
         for index, population in enumerate(lake.stocks().values()):
-            shape, periods = shapes[index], lake.periods_of(population)
-            own_rates = rates[phase, index, : len(periods), : shape.sexes, : shape.ages]
-            _fill_rates(own_rates, population, periods, derived[phase][index].catch_rates)
-            record = fish[phase, index]
-            record["area"] = lake.area
-            _fill_body(record, population, shape, periods, points)
-            _fill_classes(record["classes"], population)
-            _fill_anglers(record["anglers"], population, periods, own_rates["fishing"], points)
-            record["anglers"]["usual_catch_rate"] = derived[phase][index].usual_catch_rate
-            _fill_spawning(record, population, periods, points)
-            _fill_recruitment(record["recruitment"], population, derived[phase][index], points)
-            links[phase, index, :, index] = 1
+            shape, periods, own = shapes[index], lake.periods_of(population), derived[phase][index]
+            fishery = fisheries[:, phase, index]
+            own_rates = rates[:, phase, index, : len(periods), : shape.sexes, : shape.ages]
+            _fill(fishery, area=lake.area)
+            _fill_body(fishery, population, shape, periods, curves)
+            _fill_classes(fishery["classes"], population)
+            _fill_anglers(fishery["anglers"], population, periods, curves)
+            _fill_rates(own_rates, fishery, population, periods, own.catch_rates)
+            _fill_effort(fishery["anglers"], population, periods, own_rates["fishing"], own)
+            _fill_spawning(fishery["spawning"], population, periods, curves)
+            _fill_recruitment(fishery["recruitment"], population, own, curves)
+            links[:, phase, index, :, index] = 1
             for process, section in population.processes.items():
                 for name, weight in (section.density_weights or {}).items():
-                    links[phase, index, PROCESSES.index(process), names.index(name)] = weight
-    no_years = np.zeros((len(shapes), 0), layout.YEAR)
-    return layout.Lake(fish, rates, links, np.concatenate(points.tables, axis=1), no_years, False)
+                    links[:, phase, index, PROCESSES.index(process), names.index(name), None] = (
+                        weight
+                    )
+    return layout.Sets(fisheries, rates, links, curves.points(), years)
 
 
 def _fill_rates(
-    rates: Records, population: Population, periods: Periods, solved: Array | None
+    rates: Records,
+    fishery: Records,
+    population: Population,
+    periods: Periods,
+    solved: Array | None,
 ) -> None:
-    for sex in range(rates.shape[1]):
-        natural = rates["natural"][:, sex] = conversions.natural_rates(population, periods, sex)
-        fishing = conversions.fishing_rates(population, periods, sex, solved)
-        rates["fishing"][:, sex] = fishing
-        sections = population.natural_mortality, population.fishing
-        annual = (
-            conversions.is_annual(sections[0].rate, sex),
-            conversions.is_annual(sections[1].rate, sex),
-        )
-        if (
-            population.natural_mortality.expectation is not None
-            and any(annual)
-            and len(periods) > 1
-        ):
-            rates["spread_natural"][:, sex], rates["spread_fishing"][:, sex] = annual
-            before = conversions.gone_before(natural, fishing, annual)
-            rates["natural_before"][:, sex], rates["fishing_before"][:, sex] = before
+    fishing, ages = population.fishing, population.ages
+    for sex in range(rates.shape[2]):
+        if solved is not None:
+            table = catch_rates.for_ages(solved[:, sex, None], ages)
+        elif fishing.kind == "exploitation" and population.natural_mortality.expectation is None:
+            table = catch_rates.behind_exploitation(fishery, population, periods, sex)
+        else:
+            table = tables.as_table(fishing, sex, ages)
+        caught = table * tables.spread(fishing, periods, sex)
+        tables.fill_rates(rates[:, :, sex], population, periods, sex, caught)
     if population.losses.adults:
-        rates["loss"] = padded(population.losses.adults, population.ages)
+        rates["loss"] = padded(population.losses.adults, ages).reshape(-1, 1, 1, ages)
     if spawning := population.spawning:
-        rates["mature"] = padded(spawning.maturity_by_age or 1.0, population.ages)
-        rates["mature"][..., : (spawning.maturity_age or 1) - 1] = 0
+        mature = padded(spawning.maturity_by_age or 1.0, ages).reshape(-1, 1, 1, ages)
+        rates["mature"] = mature * (np.arange(1, ages + 1) >= (spawning.maturity_age or 1))
 
 
 def _fill_body(
-    fish: Record, population: Population, shape: Shape, periods: Periods, points: _Points
+    fishery: Records, population: Population, shape: Shape, periods: Periods, curves: _Curves
 ) -> None:
-    fish["ages"], fish["sexes"], fish["groups"] = shape.ages, shape.sexes, shape.groups
-    fish["cohorts"], fish["periods"] = shape.cohorts, len(periods)
-    fish["plus_group"] = population.plus_group
-    fish["weight_a"], fish["weight_b"] = population.weight.coefficient, population.weight.b
+    _fill(fishery, ages=shape.ages, sexes=shape.sexes, groups=shape.groups, cohorts=shape.cohorts)
+    _fill(fishery, periods=len(periods), plus_group=population.plus_group)
+    _fill(fishery, weight_a=population.weight.coefficient, weight_b=population.weight.b)
     if categories := population.categories:
-        fish["has_categories"], fish["categories"] = True, categories[:5]
-    growth, record = population.growth, fish["growth"]
-    record["density"] = points.record(growth.density)
-    record["share"][: len(periods)] = periods.shares(growth.share_by_period)
+        _fill(fishery, has_categories=True, categories=side_by_side(categories[:5]))
+    _fill_growth(fishery["growth"], population, shape, periods, curves)
+    _fill_bands(fishery["bands"], population)
+    natural, losses, stocking = population.natural_mortality, population.losses, population.stocking
+    _fill(
+        fishery["deaths"],
+        competing=natural.expectation is None,
+        loss_period=periods.containing(losses.date) if losses.adults else layout.NEVER,
+        weight_exponent=natural.weight_exponent,
+        reference_weight=natural.reference_weight,
+    )
+    curves.write(fishery["deaths"]["density"], natural.density)
+    _fill(
+        fishery["stocking"],
+        period=periods.containing(stocking.date) if stocking.length else layout.NEVER,
+        age=stocking.age - 1,
+        survival=stocking.survival,
+        length=stocking.length or 0,
+    )
+
+
+def _fill_growth(
+    records: Records, population: Population, shape: Shape, periods: Periods, curves: _Curves
+) -> None:
+    growth = population.growth
+    curves.write(records["density"], growth.density)
+    _fill(records, share=periods.shares(growth.share_by_period))
     for sex, key in enumerate(("female_gain", "male_gain")[: shape.sexes]):
-        record["recruit_length"][sex] = growth.lengths(sex, 1)[0]
+        records["recruit_length"][:, sex, None] = growth.lengths(sex, 1)
         if (curve := growth.curve(sex)) is None:
-            record[key] = *points.add(*growth.gains(sex)), 0, 0, -np.inf, np.inf
+            curves.by_points(records[key], *growth.gains(sex))
         elif growth.gompertz:
-            record[key] = _formula(layout.GOMPERTZ_GAIN, curve.linf, np.exp(-curve.k))
+            curves.by_formula(records[key], layout.GOMPERTZ_GAIN, curve.linf, np.exp(-curve.k))
         else:
             closing = -np.expm1(-curve.k)
-            record[key] = _formula(layout.LINEAR, curve.linf * closing, -closing)
-    _fill_bands(fish["bands"], population)
-    natural, stocking = population.natural_mortality, population.stocking
-    fish["deaths"] = (
-        natural.expectation is None,
-        periods.containing(population.losses.date) if population.losses.adults else -1,
-        natural.weight_exponent,
-        natural.reference_weight,
-        points.record(natural.density),
-    )
-    period = periods.containing(stocking.date) if stocking.length else -1
-    fish["stocking"] = period, stocking.age - 1, stocking.survival, stocking.length or 0
+            curves.by_formula(records[key], layout.LINEAR, curve.linf * closing, -closing)
 
 
-def _fill_bands(bands: Record, population: Population) -> None:
+def _fill_bands(bands: Records, population: Population) -> None:
     groups, exponent = growth_groups(population.growth.length_cv), population.weight.b
     fecundity = population.spawning.fecundity if population.spawning else None
-    bands["lowest"], bands["width"] = groups.lowest, groups.width
-    count = len(groups.share)
-    bands["share"][:count], bands["tilt"][:count] = groups.share, groups.tilt
-    length = bands["length"][:count] = groups.mean_of_power(1)
-    weight = bands["weight"][:count] = groups.mean_of_power(exponent)
-    bands["weight_slope"][:count] = exponent * weight / length
-    bands["mortality"][:count] = weight**population.natural_mortality.weight_exponent
+    length, weight = groups.mean_of_power(1), groups.mean_of_power(exponent)
+    _fill(bands, lowest=groups.lowest, width=groups.width, share=groups.share, tilt=groups.tilt)
+    _fill(bands, length=length, weight=weight, weight_slope=exponent * weight / length)
+    _fill(bands, mortality=weight**population.natural_mortality.weight_exponent)
     if fecundity and fecundity.power:
-        bands["eggs"][:count] = weight ** np.clip(fecundity.power.b, -20, 20)
+        _fill(bands, eggs=weight ** np.clip(fecundity.power.b, -20, 20))
 
 
-def _fill_classes(classes: Record, population: Population) -> None:
+def _is_graded(population: Population) -> bool:
+    return bool(population.fishing.vulnerability or population.natural_mortality.weight_exponent)
+
+
+def _fill_classes(classes: Records, population: Population) -> None:
     fishing, rules = population.fishing, population.regulation
     vulnerable = fishing.vulnerable_length or 0
     large = rules.bag_over.length if rules.bag_over else np.inf
-    prized = population.categories[2:5] if population.categories else ()
-    edges = sorted(
-        {0, vulnerable, fishing.acceptable_length, large, np.inf, *rules.edges(), *prized}
+    # Where rates vary with size, each size category gets those of its own mean length.
+    prized = population.categories[2:5] if population.categories and _is_graded(population) else ()
+    inner = [vulnerable, fishing.acceptable_length, *rules.edges(), *prized]
+    edges = np.sort(side_by_side([0, *filter(None, inner), *([large] if rules.bag_over else [])]))
+    _fill(
+        classes,
+        top=np.append(edges[..., 1:], np.inf + edges[..., :1], axis=-1),
+        vulnerable=edges >= vulnerable,
+        legal=rules.allows(edges),
+        wanted=edges >= fishing.acceptable_length,
+        large=edges >= large,
     )
-    floors, count = edges[:-1], len(edges) - 1
-    classes["top"][:count] = edges[1:]
-    classes["vulnerable"][:count] = [floor >= vulnerable for floor in floors]
-    classes["legal"][:count] = [rules.allows(floor) for floor in floors]
-    classes["wanted"][:count] = [floor >= fishing.acceptable_length for floor in floors]
-    classes["large"][:count] = [floor >= large for floor in floors]
-    classes["category"][:count] = [sum(floor >= least for least in prized) for floor in floors]
 
 
 def _fill_anglers(
-    anglers: Record, population: Population, periods: Periods, catch_rates: Array, points: _Points
+    anglers: Records, population: Population, periods: Periods, curves: _Curves
 ) -> None:
     fishing, rules = population.fishing, population.regulation
-    anglers["graded"] = bool(fishing.vulnerability or population.natural_mortality.weight_exponent)
-    anglers["vulnerability"] = points.record(fishing.vulnerability)
-    anglers["hooking"], anglers["keeps"] = fishing.hooking_mortality, 1 - fishing.voluntary_release
-    anglers["noncompliance"], anglers["dispersion"] = fishing.noncompliance, fishing.trip_dispersion
-    anglers["bag"] = layout.NO_BAG if rules.bag is None else rules.bag
-    anglers["bag_over"] = rules.bag_over.number if rules.bag_over else layout.NO_BAG
-    season, count = conversions.season(population, periods), len(periods)
-    anglers["effort"][:count], anglers["open_share"][:count] = season.effort, season.open_share
-    pressure = catch_rates.sum(axis=(1, 2)) / catch_rates[0].size
-    anglers["year_effort"] = pressure @ season.effort
+    season = tables.season(population, periods)
+    curves.write(anglers["vulnerability"], fishing.vulnerability)
+    _fill(
+        anglers,
+        graded=_is_graded(population),
+        hooking=padded(in_each_period(fishing.hooking_mortality), len(periods)),
+        keeps=1 - fishing.voluntary_release,
+        noncompliance=fishing.noncompliance,
+        dispersion=fishing.trip_dispersion,
+        bag=layout.NO_BAG if rules.bag is None else rules.bag,
+        bag_over=rules.bag_over.number if rules.bag_over else layout.NO_BAG,
+        effort=season.effort,
+        open_share=season.open_share,
+    )
+
+
+def _fill_effort(
+    anglers: Records, population: Population, periods: Periods, caught: Array, derived: Derived
+) -> None:
+    """Trips, which are spread over the year as the rate of being ``caught`` is."""
+    fishing, season = population.fishing, tables.season(population, periods)
+    pressure = caught.mean(axis=(2, 3))
+    _fill(anglers, year_effort=(pressure * season.effort).sum(axis=1, keepdims=True))
     if fishing.trips:
-        shares = (
-            pressure / pressure.sum() if pressure.any() else periods.shares(fishing.share_by_period)
-        )
-        anglers["open_trips"][:count] = fishing.trips * shares * season.open_days
-        anglers["year_trips"] = fishing.trips * shares @ season.effort
+        whole = pressure.sum(axis=1, keepdims=True)
+        by_days = periods.shares(fishing.share_by_period)
+        trips = fishing.trips * np.where(whole > 0, pressure / np.maximum(whole, 1e-300), by_days)
+        _fill(anglers, open_trips=trips * season.open_days)
+        _fill(anglers, year_trips=(trips * season.effort).sum(axis=1, keepdims=True))
     if response := fishing.effort_response:
-        anglers["elasticity"] = response.elasticity
-        anglers["least_effort"], anglers["most_effort"] = response.limits
+        _fill(anglers, elasticity=response.elasticity, usual_catch_rate=derived.usual_catch_rate)
+        _fill(anglers, least_effort=response.limits[0], most_effort=response.limits[1])
 
 
-def _fill_spawning(fish: Record, population: Population, periods: Periods, points: _Points) -> None:
-    spawning, record = population.spawning, fish["spawning"]
-    if spawning is None:
-        record["period"] = -1
+def _fill_spawning(
+    records: Records, population: Population, periods: Periods, curves: _Curves
+) -> None:
+    if (spawning := population.spawning) is None:
+        _fill(records, period=layout.NEVER)
         return
     weight, fecundity = population.weight, spawning.fecundity
     by_weight = ((spawning.maturity_weight or 0) / weight.coefficient) ** (1 / weight.b)
-    record["period"] = periods.containing(spawning.date)
-    record["maturity_length"] = spawning.maturity_length or by_weight
-    record["maturity"], record["fecundity"] = (
-        points.record(spawning.maturity),
-        points.record(fecundity),
-    )
     # A plain power of weight scales with the groups, so the loop over them needs no powers.
     scales = fecundity is None or (fecundity.power and not fecundity.range)
-    record["by_group"] = spawning.maturity is not None or not scales
+    _fill(
+        records,
+        period=periods.containing(spawning.date),
+        maturity_length=spawning.maturity_length or by_weight,
+        by_group=spawning.maturity is not None or not scales,
+    )
+    curves.write(records["maturity"], spawning.maturity)
+    curves.write(records["fecundity"], fecundity)
 
 
 def _fill_recruitment(
-    record: Record, population: Population, derived: Derived, points: _Points
+    records: Records, population: Population, derived: Derived, curves: _Curves
 ) -> None:
-    record["eggs_spared"] = 1 - population.losses.eggs
-    record["young_spared"] = 1 - population.losses.young
+    _fill(records, eggs_spared=1 - population.losses.eggs, young_spared=1 - population.losses.young)
     if (recruitment := population.recruitment) is None:
         return
-    record["density"] = points.record(recruitment.density)
+    curves.write(records["density"], recruitment.density)
     if recruitment.egg_survival:
-        record["source"] = layout.EGG_SURVIVAL
-        record["egg_survival"] = points.record(recruitment.egg_survival)
+        _fill(records, source=layout.EGG_SURVIVAL)
+        curves.write(records["egg_survival"], recruitment.egg_survival)
     elif curve := recruitment.curve:
-        record["source"] = layout.RICKER if recruitment.ricker else layout.BEVERTON_HOLT
-        record["a"], record["b"] = curve.a or 0, curve.b or 0
-        if curve.steepness and curve.unfished_recruits and derived.unfished_stock_per_recruit:
+        a, b = curve.a or 0, curve.b or 0
+        stock: Any = derived.unfished_stock_per_recruit
+        if curve.steepness and curve.unfished_recruits and stock is not None:
             convert = ricker_from_steepness if recruitment.ricker else beverton_holt_from_steepness
-            stock = curve.unfished_recruits * derived.unfished_stock_per_recruit
-            record["a"], record["b"] = convert(curve.unfished_recruits, stock, curve.steepness)
+            a, b = convert(
+                curve.unfished_recruits, curve.unfished_recruits * stock, curve.steepness
+            )
+        _fill(
+            records, source=layout.RICKER if recruitment.ricker else layout.BEVERTON_HOLT, a=a, b=b
+        )

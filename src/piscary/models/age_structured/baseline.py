@@ -7,20 +7,29 @@ from typing import Any
 import numpy as np
 
 from piscary.errors import InputError, Problem
+from piscary.models.age_structured import catch_rates
 from piscary.models.age_structured.assemble import Derived, Shape, assemble
 from piscary.models.age_structured.drivers import steady_drivers, usual_cycle
-from piscary.models.age_structured.equilibrium import Equilibrium, Trend, settle
+from piscary.models.age_structured.equilibrium import Equilibrium, OrdinaryYears
 from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.rates import rates_behind_measured
-from piscary.models.age_structured.state import Fish, fish_at_schedule, given_fish, survivorship
+from piscary.models.age_structured.settling import Trend
+from piscary.models.age_structured.standing import (
+    Standing,
+    as_given,
+    as_state,
+    at_schedule,
+    survivorship,
+)
 from piscary.models.lazy import lazy
 from piscary.models.protocol import Array
+from piscary.scenario.per_set import alike
 from piscary.scenario.rates import MOST_PERIODS
 
 SEED_RECRUITS_PER_HA = 10.0
 _MOST_BAG_ROUNDS = 60
 _ROUNDS_IF_CYCLING = 4
+_NO_FISHING = np.zeros((1, 2, 1))
 
 
 def _steepness_recruits(population: Population) -> float | None:
@@ -33,13 +42,17 @@ def _has_eggs(population: Population) -> bool:
 
 
 class Baseline:
-    """A lake under its undated inputs."""
+    """A lake under its undated inputs, in some parameter sets.
 
-    def __init__(self, lake: Lake) -> None:
-        self.lake = lake
+    ``central`` is the same lake at the scenario's own values, which guides the solving of the sets.
+    """
+
+    def __init__(self, lake: Lake, sets: int = 1, central: "Baseline | None" = None) -> None:
+        self.lake, self._sets = lake, sets
         self.populations = list(lake.stocks().values())
         self.shapes = [Shape.fitting([each]) for each in self.populations]
-        self._solved: dict[str, Array] = {}
+        self._central = central if central and central.shapes == self.shapes else None
+        self._solved: list[tuple[Any, Array]] = []
 
     def derived_for(self, lake: Lake) -> list[Derived]:
         """The values for a variant of this lake, which new rules or habitat leave as they are."""
@@ -50,13 +63,13 @@ class Baseline:
     def _derive(self, lake: Lake, index: int, population: Population) -> Derived:
         today, derived = self.populations[index], Derived()
         if _steepness_recruits(population):
-            alike = _steepness_recruits(today) and _has_eggs(today) == _has_eggs(population)
-            reference = self if alike else Baseline(lake)
+            same = _steepness_recruits(today) and _has_eggs(today) == _has_eggs(population)
+            reference = self if same else Baseline(lake, self._sets)
             derived = replace(derived, unfished_stock_per_recruit=reference._unfished_stock[index])
         if population.fishing.measured_exploitation is not None:
             derived = replace(derived, catch_rates=self._rates_behind(lake, index, population))
         if population.fishing.effort_response:
-            usual = float(self.equilibrium.mean("catch_rate")[index])
+            usual = self.equilibrium.steady["catch_rate"][:, index, None]
             derived = replace(derived, usual_catch_rate=usual)
         return derived
 
@@ -66,10 +79,8 @@ class Baseline:
         same_arithmetic = (natural.expectation is None) == (
             today.natural_mortality.expectation is None
         )
-        if measured == today.fishing.measured_exploitation and same_arithmetic:
-            rates = self._own[index].catch_rates
-            assert rates is not None
-            return rates
+        if alike(measured, today.fishing.measured_exploitation) and same_arithmetic:
+            return np.asarray(self._own[index].catch_rates)
         kinds = dict.fromkeys(("instantaneous", "conditional", "exploitation"))
         changes: dict[str, Any] = {
             "fishing": today.fishing.model_copy(update=kinds | {"measured_exploitation": measured}),
@@ -77,118 +88,144 @@ class Baseline:
         }
         if not same_arithmetic:
             changes["periods"] = lake.periods_of(population).starts
-        key = repr((index, measured, same_arithmetic or natural))
-        if key not in self._solved:
-            variant = Baseline(self.lake.with_population(index, today.model_copy(update=changes)))
-            self._solved[key] = np.asarray(variant._own[index].catch_rates)
-        return self._solved[key]
+        key = index, measured, same_arithmetic or natural
+        for known, rates in self._solved:
+            if alike(known, key):
+                return rates
+        variant = self.lake.with_population(index, today.model_copy(update=changes))
+        rates = np.asarray(Baseline(variant, self._sets)._own[index].catch_rates)
+        self._solved.append((key, rates))
+        return rates
 
-    def _seed(self) -> list[Fish]:
+    @lazy
+    def _seeds(self) -> list[Standing]:
         seeds = []
         for population, shape in zip(self.populations, self.shapes, strict=True):
             recruits = _steepness_recruits(population) or SEED_RECRUITS_PER_HA * self.lake.area
             breeds = population.recruitment is not None and population.recruitment.number is None
             reaching = survivorship(population, self.lake.periods_of(population))
-            seeds.append(fish_at_schedule(population, shape, recruits * reaching * breeds))
+            by_age = (recruits if breeds else 0.0) * reaching
+            seeds.append(at_schedule(population, self._sets, shape, by_age))
         return seeds
 
-    def _assembled(self, derived: Sequence[Derived]) -> layout.Lake:
-        return assemble([self.lake], self.shapes, [derived])
+    def _seed_state(self) -> layout.State:
+        return as_state(self._seeds)
+
+    def _ordinary(self, derived: Sequence[Derived]) -> OrdinaryYears:
+        years, drivers = usual_cycle(self.lake, self._sets, before_start=True)
+        sets = assemble([self.lake], self._sets, self.shapes, [derived], years)
+        return OrdinaryYears(sets, drivers)
 
     @lazy
-    def _unfished_stock(self) -> list[float]:
-        """Spawning stock per recruit with no fishing, stocking, losses or environment."""
-        no_rates = np.zeros((2, 1))
-        lake = self._assembled([Derived(no_rates)] * len(self.populations))
-        years, _ = usual_cycle(self.lake, before_start=True)
-        recruitment = lake.fish["recruitment"][0]
-        lake.fish["deaths"]["loss_period"] = -1
+    def _pristine(self) -> Equilibrium:
+        """With no fishing, losses or environment, and the unfished recruits where given."""
+        sets, drivers = self._ordinary([Derived(_NO_FISHING)] * len(self.populations))
+        recruitment = sets.fisheries["recruitment"][:, 0]
+        sets.fisheries["deaths"]["loss_period"] = layout.NEVER
         recruitment["eggs_spared"] = recruitment["young_spared"] = 1
-        given = [_steepness_recruits(each) for each in self.populations]
-        for index, recruits in enumerate(given):
-            if recruits:
-                recruitment["source"][index] = layout.GIVEN
-                recruitment["density"]["form"][index] = layout.ABSENT
-                years["wild"][index], years["stocked"][index] = recruits, 0
-        unfished = settle(lake, (years, steady_drivers((1, *years.shape))), self._seed())
-        stocks = []
-        for index, (population, recruits) in enumerate(zip(self.populations, given, strict=True)):
-            stock = unfished.mean("eggs" if _has_eggs(population) else "spawning_biomass_kg")[index]
-            if recruits and not stock > 1e-100:
+        for index, population in enumerate(self.populations):
+            if recruits := _steepness_recruits(population):
+                recruitment["source"][:, index] = layout.GIVEN
+                recruitment["density"]["form"][:, index] = layout.ABSENT
+                sets.years["wild"][:, index], sets.years["stocked"][:, index] = recruits, 0
+        years = OrdinaryYears(sets, steady_drivers(drivers.shape))
+        return Equilibrium(
+            years, self._seed_state, self._central._pristine if self._central else None
+        )
+
+    @lazy
+    def _unfished_stock(self) -> list[Array | None]:
+        """Spawning stock per recruit there, for the populations whose steepness is given."""
+        stocks: list[Array | None] = [None] * len(self.populations)
+        for index, population in enumerate(self.populations):
+            if not (recruits := _steepness_recruits(population)):
+                continue
+            name = "eggs" if _has_eggs(population) else "spawning_biomass_kg"
+            stock = self._pristine.steady[name][:, index, None]
+            if not (stock > 1e-100).all():
                 message = "no fish lives to spawn even with no fishing; check maturity and growth."
                 raise InputError(Problem(self.lake.path_to(index, "spawning"), message))
-            stocks.append(float(stock / recruits) if recruits else 0.0)
+            stocks[index] = stock / recruits
         return stocks
 
     @lazy
     def _own(self) -> list[Derived]:
         """This lake's derived values, with effort as it is today."""
-        uses_steepness = any(map(_steepness_recruits, self.populations))
-        stocks = self._unfished_stock if uses_steepness else [0.0] * len(self.populations)
-        measured = [
-            each for each in self.populations if each.fishing.measured_exploitation is not None
-        ]
-        in_bag = np.ones((len(self.populations), MOST_PERIODS))
-        fish = None
+        derived = [Derived(None, stock) for stock in self._unfished_stock]
+        measured = {
+            index: each
+            for index, each in enumerate(self.populations)
+            if each.fishing.measured_exploitation is not None
+        }
+        if not measured:
+            return derived
+        fisheries = self._ordinary([Derived(_NO_FISHING)] * len(derived)).sets.fisheries[:, 0]
+        in_bag, settled = np.ones((self._sets, len(derived), MOST_PERIODS)), None
+        done = np.zeros(self._sets, dtype=bool)
         for rounds in range(_MOST_BAG_ROUNDS):
-            derived = [
-                Derived(self._catch_rates(i, in_bag[i]), stock) for i, stock in enumerate(stocks)
-            ]
-            if not any(each.regulation.has_bag for each in measured):
+            for index, population in measured.items():
+                periods = self.lake.periods_of(population)
+                fits = in_bag[:, index, : len(periods)]
+                rates = catch_rates.behind_measured(fisheries[:, index], population, periods, fits)
+                derived[index] = replace(derived[index], catch_rates=rates)
+            if not any(each.regulation.has_bag for each in measured.values()):
                 break
             # How full the bags get depends on the catch rate, and the other way about.
-            settled = self._settle(derived, fish or self._seed(), 1e-9)
-            fish = settled.fish if set(settled.trends) == {Trend.STEADY} else None
-            before, in_bag = in_bag, settled.stocks["bag_overall"]
-            never_settles = Trend.CYCLES in settled.trends and rounds >= _ROUNDS_IF_CYCLING
-            if never_settles or np.abs(before - in_bag).max() < 1e-8:
+            settled = self._settle(derived, settled)
+            now = settled.steady["bag_overall"]
+            done |= np.abs(now - in_bag).max(axis=(1, 2)) < 1e-8
+            done |= (settled.trends == Trend.CYCLES).any(axis=1) & (rounds >= _ROUNDS_IF_CYCLING)
+            if done.all():
                 break
+            in_bag[~done] = now[~done]
         return derived
 
-    def _catch_rates(self, index: int, in_bag: Array) -> Array | None:
-        population = self.populations[index]
-        if population.fishing.measured_exploitation is None:
-            return None
-        periods = self.lake.periods_of(population)
-        return rates_behind_measured(population, periods, in_bag[: len(periods)])
-
-    def _settle(
-        self, derived: Sequence[Derived], fish: Sequence[Fish], tolerance: float = 1e-11
-    ) -> Equilibrium:
-        return settle(self._assembled(derived), usual_cycle(self.lake, True), fish, tolerance)
+    def _settle(self, derived: Sequence[Derived], near: Equilibrium | None = None) -> Equilibrium:
+        guide = self._central.equilibrium if self._central else None
+        return Equilibrium(self._ordinary(derived), self._seed_state, guide, near=near)
 
     @lazy
     def equilibrium(self) -> Equilibrium:
-        return self._settle(self._own, self._seed())
+        return self._settle(self._own)
 
     @lazy
     def _unfished(self) -> Equilibrium:
-        unfished = [replace(each, catch_rates=np.zeros((2, 1))) for each in self._own]
-        return self._settle(unfished, self._seed())
+        years = self._ordinary([replace(each, catch_rates=_NO_FISHING) for each in self._own])
+        return Equilibrium(
+            years, self._seed_state, self._central._unfished if self._central else None
+        )
 
-    def start(self, index: int) -> tuple[Fish, str | None]:
-        """One population's starting fish, and a warning if they are not what was asked for."""
+    def start(self, index: int) -> tuple[Standing, list[str]]:
+        """One population's starting fish, and warnings if they are not what was asked for."""
         population, shape = self.populations[index], self.shapes[index]
         if population.initial is not None:
-            return given_fish(population, shape, self.lake.periods_of(population)), None
-        fish, trend = self.equilibrium.fish[index], self.equilibrium.trends[index]
-        if trend is Trend.STEADY:
-            return fish, None
-        if trend is Trend.CYCLES:
-            return fish, _no_equilibrium("keeps cycling", "one year of that cycle")
-        seed = self._seed()[index]
-        if not seed.number.any() and trend is Trend.DIES_OUT:
-            return (
-                seed,
-                "starts empty, since the baseline has no recruits, stocking or initial fish.",
+            return as_given(population, self._sets, shape, self.lake.periods_of(population)), []
+        start = Standing.in_state(self.equilibrium.state, index, shape)
+        trends = self.equilibrium.trends[:, index]
+        warnings = []
+        if (trends == Trend.CYCLES).any():
+            warnings.append(_no_equilibrium("keeps cycling", "one year of that cycle"))
+        dies, explodes = trends == Trend.DIES_OUT, trends == Trend.UNBOUNDED
+        if not (dies | explodes).any():
+            return start, warnings
+        seed = self._seeds[index]
+        start = start.unless(dies | explodes, seed)
+        if (dies & seed.is_empty).any():
+            warnings.append(
+                "starts empty, since the baseline has no recruits, stocking or initial fish."
             )
-        fate = "dies out" if trend is Trend.DIES_OUT else "grows without limit"
-        if trend is Trend.DIES_OUT and self._unfished.trends[index] in (Trend.STEADY, Trend.CYCLES):
-            return self._unfished.fish[index], _no_equilibrium(fate, "its unfished equilibrium")
-        if not seed.number.any():
-            return seed, _no_equilibrium(fate, "an empty lake")
-        recruits = seed.number[:, :, 0].sum() / self.lake.area
-        return seed, _no_equilibrium(fate, f"an unfished stock of {recruits:.3g} recruits per ha")
+        if (dies := dies & ~seed.is_empty).any():
+            lasts = dies & np.isin(self._unfished.trends[:, index], (Trend.STEADY, Trend.CYCLES))
+            start = start.unless(lasts, Standing.in_state(self._unfished.state, index, shape))
+            if lasts.any():
+                warnings.append(_no_equilibrium("dies out", "its unfished equilibrium"))
+            dies = dies & ~lasts
+        per_ha = seed.number[:, :, :, 0].sum(axis=(1, 2, 3)) / np.ravel(self.lake.area)
+        for fate, where in (("dies out", dies), ("grows without limit", explodes)):
+            for recruits in per_ha[where][:1]:
+                stock = f"an unfished stock of {recruits:.3g} recruits per ha"
+                warnings.append(_no_equilibrium(fate, stock if recruits else "an empty lake"))
+        return start, warnings
 
 
 def _no_equilibrium(fate: str, used: str) -> str:

@@ -9,6 +9,7 @@ from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.protocol import Array
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.quantities import in_words
+from piscary.scenario.rates import in_each_period
 from piscary.scenario.timeline import Timeline
 
 _RATE_WORDS = {
@@ -119,7 +120,9 @@ def _fishery(population: Population, units: str) -> Iterator[str]:
     yield f"Anglers catch fish{reach} at {_rate(fishing)}."
     if fishing.voluntary_release:
         yield f"They choose to release {percent(fishing.voluntary_release)} of legal fish."
-    yield f"Of released fish, {percent(fishing.hooking_mortality)} die."
+    hooking = in_each_period(fishing.hooking_mortality)
+    span = " to ".join(dict.fromkeys(map(percent, (min(hooking), max(hooking)))))
+    yield f"Of released fish, {span} die{', by period' if len(set(hooking)) > 1 else ''}."
     rules = listed(population.regulation.phrases(units))
     yield f"The rules are {rules}." if rules else "There is no limit or closed season."
 

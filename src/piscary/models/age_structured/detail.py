@@ -1,16 +1,18 @@
-"""Results by age, sex and period."""
+"""Results by age, sex, length and period."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from piscary.models.age_structured import engine
 from piscary.models.age_structured.assemble import Shape
 from piscary.models.age_structured.inputs import Lake
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.layout import Records
+from piscary.models.age_structured.kernel.record import Records
 from piscary.models.protocol import Array
 from piscary.scenario.paths import SEXES
+from piscary.scenario.rates import MOST_PERIODS
 from piscary.scenario.timeline import Timeline
 
 if TYPE_CHECKING:
@@ -23,13 +25,41 @@ _FLOWS = (
 )
 
 
-def empty(
-    inputs: Lake, lake: layout.Lake, shapes: Sequence[Shape], bin_width: float
+def summary_only(inputs: Lake) -> layout.Detail:
+    """Asks for sizes and causes of death in the summary years alone."""
+    return engine.NO_DETAIL._replace(first_year=inputs.years - inputs.summary_span())
+
+
+def for_cohorts(inputs: Lake, shapes: Sequence[Shape], every_year: bool) -> layout.Detail:
+    """Asks for each cohort's totals in each period."""
+    periods = max(len(inputs.periods_of(each)) for each in inputs.stocks().values())
+    size = len(shapes), inputs.years, periods, max(shape.cohorts for shape in shapes)
+    asked = engine.NO_DETAIL if every_year else summary_only(inputs)
+    return asked._replace(by_cohort=np.zeros(size, layout.Totals.dtype))
+
+
+def for_lengths(inputs: Lake, bin_width: float) -> layout.Detail:
+    """Asks for length frequencies in the lake and the creel."""
+    lengths = np.zeros((len(inputs.stocks()), 2, layout.LENGTH_BINS))
+    return summary_only(inputs)._replace(lengths=lengths, bin_width=float(bin_width))
+
+
+def for_samples(
+    inputs: Lake,
+    moments: Sequence[tuple[int, int, int]],
+    replicates: int,
+    bin_width: float,
+    bins: int,
 ) -> layout.Detail:
-    size = len(shapes), inputs.years, lake.rates.shape[2], max(shape.cohorts for shape in shapes)
-    lengths = np.zeros((len(shapes), 2, layout.LENGTH_BINS))
-    first_year = inputs.years - inputs.summary_span()
-    return layout.Detail(True, np.zeros(size, layout.TOTALS), lengths, float(bin_width), first_year)
+    """Asks only for numbers by age and length at some moments: population, year and period."""
+    populations = list(inputs.stocks().values())
+    index = np.full((len(populations), inputs.years, MOST_PERIODS), layout.NEVER, np.int64)
+    for place, moment in enumerate(moments):
+        index[moment] = place
+    samples = np.zeros((replicates, len(moments), max(each.ages for each in populations), bins))
+    return engine.NO_DETAIL._replace(
+        first_year=inputs.years, bin_width=float(bin_width), moments=index, samples=samples
+    )
 
 
 def by_age(

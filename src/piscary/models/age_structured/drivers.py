@@ -8,7 +8,7 @@ import numpy as np
 
 from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.layout import Records
+from piscary.models.age_structured.kernel.record import Records
 from piscary.models.protocol import Array, Draws
 from piscary.models.sections.influences import Influenced
 from piscary.models.sections.reproduction import Recruitment, Stocking
@@ -32,23 +32,23 @@ def _in_cycle(stocking: Stocking, years: Any) -> Any:
 
 
 def calendar(timeline: Timeline[Lake]) -> Records:
-    """The phase, given recruits and fish stocked, by population and year."""
+    """The phase, given recruits and fish stocked, by set, population and year."""
     count = timeline.inputs.years
-    years = np.zeros((len(timeline.inputs.stocks()), count), layout.YEAR)
+    years = np.zeros((timeline.sets, len(timeline.inputs.stocks()), count), layout.Year.dtype)
     years["phase"] = timeline.phase_by_year
     labels = np.arange(1, count + 1)
     for lake, during in _phases(timeline):
-        for row, population in zip(years, lake.stocks().values(), strict=True):
+        for row, population in zip(years.swapaxes(0, 1), lake.stocks().values(), strict=True):
             if population.recruitment and population.recruitment.number is not None:
-                row["wild"][during] = padded(population.recruitment.number, count)[during]
+                row["wild"][:, during] = padded(population.recruitment.number, count)[..., during]
             if (stocking := population.stocking).is_used:
                 due = _in_cycle(stocking, labels) & (labels >= stocking.first_year)
-                row["stocked"][during] = (padded(stocking.number, count) * due)[during]
+                row["stocked"][:, during] = (padded(stocking.number, count) * due)[..., during]
     return years
 
 
 def steady_drivers(shape: tuple[int, ...]) -> Records:
-    return np.ones((*shape, layout.DRIVERS.itemsize // 8)).view(layout.DRIVERS)[..., 0]
+    return np.ones((*shape, len(layout.Drivers.fields))).view(layout.Drivers.dtype)[..., 0]
 
 
 def yearly_drivers(timeline: Timeline[Lake], draws: Draws) -> tuple[Records, list[str]]:
@@ -82,11 +82,10 @@ def _deviates(
         return _ONE
     normal = draws.normal(population, process, count)
     if isinstance(section, Recruitment):
-        fresh = math.sqrt(1 - section.autocorrelation**2)
+        kept = np.ravel(section.autocorrelation * 1.0)
+        fresh = np.sqrt(1 - kept**2)
         for year in range(1, count if section.autocorrelation else 0):
-            normal[:, year] = (
-                section.autocorrelation * normal[:, year - 1] + fresh * normal[:, year]
-            )
+            normal[:, year] = kept * normal[:, year - 1] + fresh * normal[:, year]
         if section.distribution == "lognormal":
             return np.exp(section.sd * normal - section.sd**2 / 2)
     return np.maximum(1 + section.sd * normal, 0)
@@ -105,41 +104,42 @@ def _strong_years(recruitment: Recruitment, years: Any, chances: Array | None) -
 def _environment(lake: Lake, draws: Draws, during: Any, warnings: list[str]) -> dict[str, Array]:
     found = {}
     for name, series in lake.environment.items():
-        values = padded(series.values or series.usual, lake.years)[None]
+        values = np.atleast_2d(padded(series.values or series.usual, lake.years))
         if series.sd:
             values = values + series.sd * draws.normal("", f"environment.{name}", lake.years)
         low, high = series.fitted_range or (-np.inf, np.inf)
         if np.any((values[:, during] < low) | (values[:, during] > high)):
             warnings.append(
-                f"In some years {name} is outside {low:g} to {high:g}, the range to which the "
-                "response was fitted."
+                f"In some years {name} is outside {np.mean(low):g} to {np.mean(high):g}, the range "
+                "to which the response was fitted."
             )
         found[name] = values
     return found
 
 
-def usual_cycle(lake: Lake, before_start: bool) -> tuple[Records, Records]:
+def usual_cycle(lake: Lake, sets: int, before_start: bool) -> tuple[Records, Records]:
     """The calendar and drivers of one cycle of ordinary years, before the run or long after."""
     populations = list(lake.stocks().values())
     length = min(
         math.lcm(*(every for each in populations for every in _intervals(each))), _LONGEST_CYCLE
     )
     labels = np.arange(1 - length, 1)
-    years = np.zeros((len(populations), length), layout.YEAR)
-    drivers = steady_drivers((1, len(populations), length))
+    years = np.zeros((sets, len(populations), length), layout.Year.dtype)
+    drivers = steady_drivers(years.shape)
     environment = {name: series.usual for name, series in lake.environment.items()}
     listed = 1 if before_start else lake.years
-    for row, driver, population in zip(years, drivers[0], populations, strict=True):
+    for index, population in enumerate(populations):
+        row, driver = years[:, index], drivers[:, index]
         for process, section in population.processes.items():
             if section.environment:
                 driver[_DRIVER[process]] = section.environment.factor(environment)
         if recruitment := population.recruitment:
-            row["wild"] = padded(recruitment.number or 0.0, listed)[-1]
+            row["wild"] = padded(recruitment.number or 0.0, listed)[..., -1:]
             if recruitment.strong_year:
                 driver["recruitment"] *= _strong_years(recruitment, labels, None)
         stocking = population.stocking
         if stocking.is_used and (stocking.first_year <= stocking.every or not before_start):
-            row["stocked"] = padded(stocking.number, listed)[-1] * _in_cycle(stocking, labels)
+            row["stocked"] = padded(stocking.number, listed)[..., -1:] * _in_cycle(stocking, labels)
     return years, drivers
 
 

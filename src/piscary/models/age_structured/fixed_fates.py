@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from piscary.models.age_structured import engine
 from piscary.models.age_structured.assemble import Shape
 from piscary.models.age_structured.drivers import steady_drivers
 from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.layout import Records
+from piscary.models.age_structured.kernel.record import Records
 from piscary.models.age_structured.kernel.superposition import add_year_classes
-from piscary.models.age_structured.state import fish_at_schedule, pack, run_kernel
+from piscary.models.age_structured.standing import as_state, at_schedule
 from piscary.scenario.timeline import Timeline
 
 
@@ -32,28 +33,29 @@ def _as_numbers(totals: Records) -> Any:
 
 
 class FixedFates:
-    """Stands in for ``run_kernel``, with the same totals but for rounding."""
+    """Stands in for ``engine.project``, with the same totals but for rounding."""
 
     def __init__(
-        self, inputs: Lake, lake: layout.Lake, start: layout.State, shapes: list[Shape]
+        self, inputs: Lake, sets: layout.Sets, start: layout.State, shapes: list[Shape]
     ) -> None:
-        self._lake = lake
-        no_wild_recruits = steady_drivers((1, *lake.years.shape))
+        self._sets, count = sets, len(sets.fisheries)
+        no_wild_recruits = steady_drivers((count, *sets.years.shape[1:]))
         no_wild_recruits["recruitment"] = 0
-        self._others, self._state = run_kernel(lake, start, no_wild_recruits)
+        self._others = engine.project(sets, start, no_wild_recruits)
         pairs = zip(inputs.stocks().values(), shapes, strict=True)
-        recruit = pack([fish_at_schedule(each, shape, np.ones(1)) for each, shape in pairs])
-        years = np.zeros(
-            (len(shapes), min(inputs.years, max(shape.ages for shape in shapes))), layout.YEAR
-        )
-        alone = lake._replace(years=years, per_recruit=True)
-        lifetime, ending = run_kernel(alone, recruit, steady_drivers((1, *years.shape)))
-        lifetime["growth_factor"] = lifetime["mortality_factor"] = lifetime["effort"] = 0
-        self._lifetime = _as_numbers(lifetime[0])
-        self._state.stocks["overdrawn"] |= ending.stocks["overdrawn"]
+        recruit = as_state([at_schedule(each, count, shape, np.ones(1)) for each, shape in pairs])
+        span = min(inputs.years, max(shape.ages for shape in shapes))
+        unstocked = sets._replace(years=np.zeros((1, len(shapes), span), layout.Year.dtype))
+        life = engine.project(unstocked, recruit, engine.picked(no_wild_recruits, ..., slice(span)))
+        for name in ("growth_factor", "mortality_factor", "effort", "trips"):
+            life.totals[name] = 0
+        self._lifetimes = _as_numbers(life.totals)
+        self._others.conditions["overdrawn"] |= life.conditions["overdrawn"]
 
-    def run(self, drivers: Records) -> tuple[Records, layout.State]:
-        as_numbers = np.repeat(_as_numbers(self._others), len(drivers), axis=0)
-        totals = as_numbers.view(layout.TOTALS)
-        add_year_classes(self._lake, self._lifetime, drivers, totals, as_numbers)
-        return totals, self._state
+    def project(self, drivers: Records) -> engine.Projection:
+        others = _as_numbers(self._others.totals)
+        as_numbers = np.repeat(others, len(drivers) // len(others), axis=0)
+        totals: Any = as_numbers.view(layout.Totals.dtype)
+        biomass = np.zeros(drivers.shape[1])
+        add_year_classes(self._sets, self._lifetimes, drivers, biomass, totals, as_numbers)
+        return self._others._replace(totals=totals)

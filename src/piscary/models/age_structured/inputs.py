@@ -15,7 +15,7 @@ from piscary.models.sections.periods import Periods, PeriodStarts
 from piscary.models.sections.reproduction import Age, Recruitment, Spawning, Stocking
 from piscary.scenario.dates import FIRST_OF_EACH_MONTH
 from piscary.scenario.inputs import MOST_POPULATIONS, UNNAMED_POPULATION, Projection, badly_named
-from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex, period_values
+from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex
 from piscary.scenario.readers import (
     COUNT,
     DENSITY,
@@ -126,19 +126,18 @@ class Population(Section):
 
     def period_problems(self, count: int) -> Iterator[Problem]:
         """Lists by period whose length is not ``count``."""
-        lists = {"growth.share_by_period": self.growth.share_by_period}
-        for name in ("natural_mortality", "fishing"):
+        lists = {}
+        for name in ("growth", "natural_mortality", "fishing"):
             section = getattr(self, name)
             lists[f"{name}.share_by_period"] = section.share_by_period
-            for sex in (0, 1):
-                values = period_values(for_sex(section.rate, sex))
-                if values and section.share_by_period:
+            for key, values in _lists_by_period(section):
+                if key == getattr(section, "kind", "") and section.share_by_period:
                     yield Problem(
                         f"{name}.share_by_period", "is for an annual rate, not by_period."
                     )
                     break
-                if values and len(values) != count:
-                    lists[f"{name}.{section.kind}.by_period"] = values
+                if len(values) != count:
+                    lists[f"{name}.{key}.by_period"] = values
         for key, values in lists.items():
             if values and len(values) != count:
                 yield Problem(key, f"has {len(values)} entries; expected {count}, one per period.")
@@ -150,13 +149,19 @@ class Population(Section):
                 f'no size categories are listed for "{self.species}", so there is no PSD. '
                 f'Did you mean "{match}"? If not, give size_categories.',
             )
-        if self.spawning and (self.spawning.maturity_age or 0) > self.ages:
-            yield Problem("spawning.maturity_age", "is past the oldest age, so no fish spawns.")
         for name, section in self.processes.items():
             if section.density_weights and not (
                 section.density or getattr(section, "egg_survival", None)
             ):
                 yield Problem(f"{name}.density_weights", f"has no effect without {name}.density.")
+
+
+def _lists_by_period(section: Section) -> Iterator[tuple[str, tuple[Any, ...]]]:
+    for key, value in vars(section).items():
+        for sex in (0, 1) if isinstance(value, dict) else ():
+            own = for_sex(value, sex)
+            if isinstance(own, dict) and isinstance(own.get("by_period"), tuple):
+                yield key, own["by_period"]
 
 
 class Lake(Projection):

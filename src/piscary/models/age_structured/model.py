@@ -5,21 +5,29 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from piscary.models.age_structured import description, detail, figures
+from piscary.models.age_structured import description, detail, engine, figures
 from piscary.models.age_structured.assemble import Derived, Shape, assemble
 from piscary.models.age_structured.baseline import Baseline
-from piscary.models.age_structured.drivers import calendar, yearly_drivers
+from piscary.models.age_structured.drivers import calendar, usual_cycle, yearly_drivers
+from piscary.models.age_structured.equilibrium import ROUGH, Equilibrium, OrdinaryYears
 from piscary.models.age_structured.fixed_fates import FixedFates, fates_are_fixed
-from piscary.models.age_structured.inputs import Lake, OnePopulation, SeveralPopulations
+from piscary.models.age_structured.inputs import (
+    PROCESSES,
+    Lake,
+    OnePopulation,
+    Population,
+    SeveralPopulations,
+)
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.metrics import AGE_METRICS, METRICS
 from piscary.models.age_structured.outputs import outputs, result_warnings
-from piscary.models.age_structured.spawning_potential import spawning_potential
-from piscary.models.age_structured.state import Fish, given_fish, pack, run_kernel
+from piscary.models.age_structured.spawning_potential import spawning_potential, without_feedback
+from piscary.models.age_structured.standing import Standing, as_given, as_state, at_schedule
 from piscary.models.charts import Chart
 from piscary.models.lazy import lazy
-from piscary.models.protocol import Array, Draws, Model, Outcome
+from piscary.models.protocol import Array, Draws, Model, Outcome, Wanted
 from piscary.scenario.inputs import Inputs
+from piscary.scenario.per_set import alike
 from piscary.scenario.timeline import Timeline
 
 if TYPE_CHECKING:
@@ -31,6 +39,8 @@ class AgeStructured(Model[Lake]):
     inputs_type = OnePopulation
     metrics = METRICS
     age_metrics = AGE_METRICS
+    takes_sets = True
+    sections_drawn = (*PROCESSES, "environment.*")
     trade_off = ("harvest", "mean_weight_kg")
     assumptions = (
         "The water is one well-mixed place, with no fish moving in or out.",
@@ -45,9 +55,17 @@ class AgeStructured(Model[Lake]):
         "Hooking mortality and voluntary release; for a bag limit, trips a year",
     )
 
-    def __init__(self, timeline: Timeline[Lake], baseline: Self | None = None) -> None:
+    def __init__(
+        self, timeline: Timeline[Lake], baseline: Self | None = None, central: Self | None = None
+    ) -> None:
+        """``central`` is this alternative at the scenario's own values, which guides its sets."""
         super().__init__(timeline, baseline)
-        self._today: Baseline = baseline._today if baseline else Baseline(self.inputs)
+        self._central, self._count = central, timeline.sets
+        self._today: Baseline = (
+            baseline._today
+            if baseline
+            else Baseline(self.inputs, self._count, central._today if central else None)
+        )
         by_phase = [list(lake.stocks().values()) for lake in timeline.phases]
         self.shapes = [
             Shape.fitting(variants)
@@ -58,75 +76,126 @@ class AgeStructured(Model[Lake]):
     def inputs_type_for(cls, data: Mapping[str, Any]) -> type[Inputs]:
         return SeveralPopulations if "populations" in data else OnePopulation
 
+    def varied(self, timeline: Timeline[Lake], baseline: Self | None) -> Self:
+        return type(self)(timeline, baseline, self)
+
     @lazy
     def _derived(self) -> list[list[Derived]]:
         return [self._today.derived_for(lake) for lake in self.timeline.phases]
 
     @lazy
-    def _lake(self) -> layout.Lake:
-        lake = assemble(self.timeline.phases, self.shapes, self._derived)
-        return lake._replace(years=calendar(self.timeline))
+    def _sets(self) -> layout.Sets:
+        years = calendar(self.timeline)
+        return assemble(self.timeline.phases, self._count, self.shapes, self._derived, years)
 
     @lazy
-    def _start(self) -> tuple[list[Fish], list[str]]:
-        fish, warnings = [], []
+    def _start(self) -> tuple[list[Standing], list[str]]:
+        standing, warnings = [], []
         for index, population in enumerate(self.inputs.stocks().values()):
             today, shape = self._today.populations[index], self.shapes[index]
             own = population.initial, population.initial_length
-            if own == (today.initial, today.initial_length):
-                start, warning = self._today.start(index)
+            if alike(own, (today.initial, today.initial_length)):
+                start, found = self._today.start(index)
             elif population.initial is None:
-                start, warning = Baseline(self.inputs).start(index)
+                start, found = Baseline(self.inputs, self._count).start(index)
             else:
-                start, warning = (
-                    given_fish(population, shape, self.inputs.periods_of(population)),
-                    None,
-                )
-            fish.append(start.fitted_to(shape, population.plus_group))
-            warnings += [f"{self.inputs.subject(index)} {warning}"] if warning else []
-        return fish, warnings
+                periods = self.inputs.periods_of(population)
+                start, found = as_given(population, self._count, shape, periods), []
+            standing.append(start.fitted_to(shape, population.plus_group))
+            warnings += [f"{self.inputs.subject(index)} {warning}" for warning in found]
+        return standing, warnings
 
     @lazy
     def _state(self) -> layout.State:
-        return pack(self._start[0])
+        return as_state(self._start[0])
+
+    @lazy
+    def _long_after(self) -> OrdinaryYears:
+        """Ordinary years under the inputs of the last one."""
+        last, sets = self.timeline.phase_by_year[-1], self._sets
+        years, drivers = usual_cycle(self.timeline.phases[last], self._count, before_start=False)
+        fisheries, rates, links = (
+            engine.picked(each, slice(None), slice(last, last + 1)) for each in sets[:3]
+        )
+        return OrdinaryYears(layout.Sets(fisheries, rates, links, sets.points, years), drivers)
+
+    @lazy
+    def _settled(self) -> Equilibrium:
+        def never_empty() -> layout.State:
+            # A stock that is founded later in the run still has an equilibrium to find.
+            trios = zip(self._start[0], self._final_populations, self.shapes, strict=True)
+            return as_state(
+                [
+                    start.unless(
+                        start.is_empty, at_schedule(each, self._count, shape, np.ones(each.ages))
+                    )
+                    for start, each, shape in trios
+                ]
+            )
+
+        central = self._central
+        is_alike = central and central._feeds_back and central.shapes == self.shapes
+        return Equilibrium(
+            self._long_after, never_empty, central._settled if central and is_alike else None, ROUGH
+        )
+
+    @property
+    def _final_populations(self) -> list[Population]:
+        return list(self.timeline.by_year()[-1].stocks().values())
+
+    @property
+    def _feeds_back(self) -> bool:
+        return any(each.rates_feed_back for each in self._final_populations)
 
     @lazy
     def _spr(self) -> Array | None:
-        last = self.timeline.phase_by_year[-1]
-        inputs, lake = self.timeline.phases[last], self._lake
-        if not any(each.spawning for each in inputs.stocks().values()):
+        if not any(each.spawning for each in self._final_populations):
             return None
-        final = slice(last, last + 1)
-        lake = lake._replace(
-            fish=lake.fish[final], rates=lake.rates[final], links=lake.links[final]
-        )
-        return spawning_potential(inputs, lake, self._start[0])
+        years = self._long_after
+        steady = self._settled.steady if self._feeds_back else without_feedback(years)
+        return spawning_potential(years, steady)
 
     @lazy
     def _fixed_fates(self) -> FixedFates | None:
         if not fates_are_fixed(self.timeline):
             return None
-        return FixedFates(self.inputs, self._lake, self._state, self.shapes)
+        return FixedFates(self.inputs, self._sets, self._state, self.shapes)
 
     def simulate(self, draws: Draws) -> Outcome:
+        return self.simulate_only(draws, Wanted())
+
+    def simulate_only(self, draws: Draws, wanted: Wanted) -> Outcome:
         drivers, warnings = yearly_drivers(self.timeline, draws)
         if draws.random and self._fixed_fates:
-            totals, state = self._fixed_fates.run(drivers)
+            totals, conditions, _ = self._fixed_fates.project(drivers)
         else:
-            totals, state = run_kernel(self._lake, self._state, drivers)
-        warnings += [*self._start[1], *result_warnings(self.inputs, totals, state)]
-        return Outcome(outputs(self.timeline, self._lake, totals, self._spr), warnings)
+            asked = engine.NO_DETAIL if wanted.every_year else detail.summary_only(self.inputs)
+            totals, conditions, _ = engine.project(self._sets, self._state, drivers, asked)
+        warnings += [*self._start[1], *result_warnings(self.inputs, totals, conditions)]
+        spr = self._spr if wanted.any_of("spr", "below_spr") else None
+        return Outcome(outputs(self.timeline, self._sets.years, totals, spr), warnings)
 
-    def detail(self, draws: Draws, bin_width: float = 10.0) -> layout.Detail:
-        """Totals by cohort and period, and length frequencies, summed over the replicates."""
-        wanted = detail.empty(self.inputs, self._lake, self.shapes, bin_width)
-        run_kernel(self._lake, self._state, yearly_drivers(self.timeline, draws)[0], wanted)
-        return wanted
+    def _filled(self, draws: Draws, asked: layout.Detail) -> layout.Detail:
+        engine.project(self._sets, self._state, yearly_drivers(self.timeline, draws)[0], asked)
+        return asked
+
+    def sample(
+        self,
+        draws: Draws,
+        moments: Sequence[tuple[int, int, int]],
+        bin_width: float = 1.0,
+        bins: int = 1,
+    ) -> Array:
+        """The fish present by replicate, moment, age and length bin, as a survey would find them.
+
+        A moment is the start of a period, as the indexes of its population, year and period.
+        """
+        asked = detail.for_samples(self.inputs, moments, draws.replicates, bin_width, bins)
+        return np.asarray(self._filled(draws, asked).samples)
 
     def by_age(self, draws: Draws, split: Sequence[str]) -> "xr.Dataset":
-        return detail.by_age(
-            self.timeline, self.shapes, self.detail(draws), split, draws.replicates
-        )
+        found = self._filled(draws, detail.for_cohorts(self.inputs, self.shapes, "year" in split))
+        return detail.by_age(self.timeline, self.shapes, found, split, draws.replicates)
 
     def describe(self) -> list[str]:
         return description.describe(self.timeline)
@@ -143,7 +212,10 @@ class AgeStructured(Model[Lake]):
     def charts(cls, alternatives: Mapping[str, Self], draws: Draws) -> list[Chart]:
         timelines = {name: model.timeline for name, model in alternatives.items()}
         width = figures.bin_width(next(iter(timelines.values())).inputs)
-        lengths = {name: model.detail(draws, width).lengths for name, model in alternatives.items()}
+        lengths = {
+            name: model._filled(draws, detail.for_lengths(model.inputs, width)).lengths
+            for name, model in alternatives.items()
+        }
         biomass = [model.simulate(draws).values["biomass_kg"] for model in alternatives.values()]
         return [
             *figures.length_frequencies(timelines, lengths, width, draws.replicates),

@@ -12,10 +12,11 @@ from piscary.models.per_recruit.sections import (
     CohortGrowth,
     CohortMortality,
     CohortRegulation,
+    CohortSpawning,
 )
 from piscary.models.sections.categories import Categories
 from piscary.models.sections.growth import Weight
-from piscary.models.sections.reproduction import Age, Spawning
+from piscary.models.sections.reproduction import Age
 from piscary.scenario.inputs import UNNAMED_POPULATION, Inputs
 from piscary.scenario.rates import MOST_AGES, for_sex, is_by_sex
 from piscary.scenario.readers import Choice, Length, Number, Share, Text
@@ -60,7 +61,9 @@ class PerRecruitInputs(Inputs):
     natural_mortality: CohortMortality = required("Deaths from natural causes.")
     fishing: CohortFishing = required("How hard anglers fish, and what they do with their catch.")
     regulation: CohortRegulation = optional(CohortRegulation, "The length limits.", essential=True)
-    spawning: Spawning | None = optional(None, "Maturity and fecundity, for SPR.", essential=True)
+    spawning: CohortSpawning | None = optional(
+        None, "Maturity and fecundity, for SPR.", essential=True
+    )
     length_of_interest: Length | None = optional(
         None, "The fish that live to reach this length are counted.", essential=True
     )

@@ -7,8 +7,8 @@ from typing import Annotated, Any, ClassVar, TypeVar, cast
 from piscary.errors import Problem, suggest
 from piscary.models.sections.fishing import Fishing, Regulation
 from piscary.models.sections.growth import Growth
-from piscary.models.sections.influences import Influenced
 from piscary.models.sections.mortality import NaturalMortality
+from piscary.models.sections.reproduction import MATURITY_KEYS, Spawning
 from piscary.scenario.declarations import declared
 from piscary.scenario.doubts import LONGEST_IN_INCHES
 from piscary.scenario.rates import MOST_AGES, BySex
@@ -16,6 +16,7 @@ from piscary.scenario.readers import (
     CONDITIONAL,
     INSTANTANEOUS,
     LENGTH,
+    SHARE,
     Choice,
     ListOf,
     Number,
@@ -33,10 +34,16 @@ NOT_HERE = (
 S = TypeVar("S", bound=Section)
 
 
-def _without(*keys: str) -> Callable[[type[S]], type[S]]:
-    """Take inherited keys out of a section: no form offers them, and a file is told why not."""
+def _only(*honoured: str) -> Callable[[type[S]], type[S]]:
+    """Keep just these of a section's inherited keys, so that a new one is never ignored here.
+
+    No form offers the others, and a file that has one is told why not.
+    """
 
     def narrowed(section: type[S]) -> type[S]:
+        own = (*honoured, *vars(section).get("__annotations__", ()))
+        keys = [key for key in section.model_fields if key not in own]
+
         def advice_on(_: type[S], unknown: str) -> str:
             return NOT_HERE if unknown in keys else suggest(unknown, narrow.model_fields)
 
@@ -45,6 +52,7 @@ def _without(*keys: str) -> Callable[[type[S]], type[S]]:
             "__annotations__": dict.fromkeys(keys, ClassVar[Any]),
             "__module__": section.__module__,
             "advice_on": classmethod(advice_on),
+            "exclusive": tuple(group.without(keys) for group in section.exclusive),
         }
         narrow = cast(type[S], type(section.__name__, (section,), namespace))
         return narrow
@@ -83,11 +91,23 @@ class AnnualRate(Reader):
             yield ("by_length", *path), amount, kind
 
 
+class WholeYear(Number):
+    """A number that the age-structured model would also take by period."""
+
+    def __init__(self, number: Number) -> None:
+        super().__init__(**vars(number))
+
+    def read(self, value: Any) -> float:
+        if isinstance(value, Mapping) and "by_period" in value:
+            raise self.refuse(value, NOT_HERE)
+        return super().read(value)
+
+
 def _as_in(section: type[Section], key: str) -> Any:
     return optional(None, declared(section)[key].meaning, essential=True)
 
 
-@_without(*Influenced.model_fields, "share_by_period")
+@_only("length_at_age", "von_bertalanffy", "gompertz", "length_cv")
 class CohortGrowth(Growth):
     distribution: Annotated[str, Choice(("lognormal", "normal", "weibull", "beta"))] = optional(
         "lognormal", "The shape of the spread of lengths, for the clark-alexander-gowing method."
@@ -97,7 +117,7 @@ class CohortGrowth(Growth):
     )
 
 
-@_without(*Influenced.model_fields, "share_by_period")
+@_only("weight_exponent", "reference_weight")
 class CohortMortality(NaturalMortality):
     instantaneous: Annotated[Any, BySex(AnnualRate(INSTANTANEOUS))] = _as_in(
         NaturalMortality, "instantaneous"
@@ -110,7 +130,10 @@ class CohortMortality(NaturalMortality):
     )
 
 
-@_without("share_by_period", "closed_season_effort", "trips", "trip_dispersion", "effort_response")
+@_only(
+    *("measured_exploitation", "vulnerable_length", "vulnerability", "acceptable_length"),
+    *("voluntary_release", "noncompliance"),
+)
 class CohortFishing(Fishing):
     instantaneous: Annotated[Any, BySex(AnnualRate(INSTANTANEOUS, by_length=True))] = _as_in(
         Fishing, "instantaneous"
@@ -120,6 +143,9 @@ class CohortFishing(Fishing):
     )
     exploitation: Annotated[Any, BySex(AnnualRate(CONDITIONAL, by_length=True))] = _as_in(
         Fishing, "exploitation"
+    )
+    hooking_mortality: Annotated[float, WholeYear(SHARE)] = optional(
+        0.0, "The share of released fish that die.", essential=True
     )
 
     def cautions(self) -> Iterator[Problem]:
@@ -137,6 +163,11 @@ class CohortFishing(Fishing):
             )
 
 
-@_without("bag", "bag_over", "season", "season_rule")
+@_only("minimum", "maximum", "protected", "catch_and_release")
 class CohortRegulation(Regulation):
+    pass
+
+
+@_only(*MATURITY_KEYS, "fecundity", "date")
+class CohortSpawning(Spawning):
     pass

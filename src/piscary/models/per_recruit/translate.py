@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from piscary.biology.mortality import instantaneous_rate, mean_survival
+from piscary.biology.mortality import exploitation_rate, instantaneous_rate, mean_survival
 from piscary.biology.size_categories import size_categories
 from piscary.errors import InputError, Problem
-from piscary.models.catch_rate import Exposure, rate_behind
 from piscary.models.per_recruit.fishery import Anglers, Fishery, Pattern
 from piscary.models.per_recruit.inputs import USUAL_SPR, PerRecruitInputs
 from piscary.models.per_recruit.life import Gompertz, LengthTable, Life, VonBertalanffy
 from piscary.models.sections.categories import Categories
+from piscary.models.sections.fishing import out_of_reach
 from piscary.scenario.rates import for_sex, padded
 
 Rows = list[list[float]]
+_HIGHEST_RATE = 256.0
 _COUNTED_CATEGORIES = ("preferred", "memorable", "trophy")
 
 
@@ -137,9 +138,22 @@ def _solved(rows: Rows, life: Life, ages: int, release: tuple[float, float], kin
     count = ages if life.weight_exponent else max(len(rows), len(life.natural))
     middles = np.arange(1.5, count + 1, dtype=np.float64)
     natural = life.natural_rate(middles, life.curve.length(middles)).tolist()
-    kept, hooking = release
-    exposures = (Exposure((rate,), (1.0,), (1.0,), (kept,), hooking) for rate in natural)
     return [
-        [rate_behind(share, exposure, f"fishing.{kind}") for share in rows[min(age, len(rows) - 1)]]
-        for age, exposure in enumerate(exposures)
+        [_rate_behind(share, rate, *release, kind) for share in rows[min(age, len(rows) - 1)]]
+        for age, rate in enumerate(natural)
     ]
+
+
+@functools.lru_cache(maxsize=4096)
+def _rate_behind(harvested: float, natural: float, kept: float, hooking: float, kind: str) -> float:
+    """F from Baranov's equation, in which the deaths of released fish are one more cause."""
+    from scipy.optimize import brentq
+
+    def share(rate: float) -> float:
+        return float(exploitation_rate(rate * kept, natural + rate * (1 - kept) * hooking))
+
+    if harvested == 0:
+        return 0.0
+    if harvested > share(_HIGHEST_RATE):
+        raise InputError(out_of_reach(kind, harvested, share(_HIGHEST_RATE)))
+    return brentq(lambda rate: share(rate) - harvested, 0, _HIGHEST_RATE, xtol=1e-14)

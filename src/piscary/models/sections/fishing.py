@@ -10,7 +10,7 @@ from piscary.models.sections.periods import SharesByPeriod
 from piscary.scenario.curves import OfLength
 from piscary.scenario.dates import DayOfYear
 from piscary.scenario.quantities import MM_PER_INCH, in_words
-from piscary.scenario.rates import MOST_AGES, BySex, rate_reader
+from piscary.scenario.rates import MOST_AGES, ByPeriod, BySex, rate_reader
 from piscary.scenario.readers import (
     CONDITIONAL,
     INSTANTANEOUS,
@@ -72,7 +72,9 @@ class Fishing(Rated):
         None, "The share of the rate that fish suffer, as a curve of length."
     )
     acceptable_length: Length = optional(0.0, "Anglers keep nothing shorter, whatever the rules.")
-    hooking_mortality: Share = optional(0.0, "The share of released fish that die.", essential=True)
+    hooking_mortality: Annotated[Any, ByPeriod(SHARE)] = optional(
+        0.0, "The share of released fish that die. Warm water kills more.", essential=True
+    )
     voluntary_release: Share = optional(
         0.0, "The share of legal fish that anglers choose to release.", essential=True
     )
@@ -88,6 +90,15 @@ class Fishing(Rated):
     )
     effort_response: EffortResponse | None = optional(
         None, "Lets effort follow last year's catch rate."
+    )
+
+
+def out_of_reach(kind: str, wanted: float, most: float) -> Problem:
+    """The fault in a share harvested that no rate of being caught would give."""
+    return Problem(
+        f"fishing.{kind}",
+        f"found {wanted:g}; expected less than {most:.3g}, the most that anglers could "
+        "harvest given natural deaths and the fish that they must or choose to release.",
     )
 
 
@@ -133,10 +144,11 @@ class LengthLimits(Section):
         """The lengths at which legality can change."""
         return [each for each in (self.minimum, self.maximum, *(self.protected or ())) if each]
 
-    def allows(self, length: float) -> bool:
+    def allows(self, length: Any) -> Any:
+        """Whether a fish of this length, or of each of these lengths, may be kept."""
         low, high = self.protected or (0, 0)
-        within = (self.minimum or 0) <= length < (self.maximum or math.inf)
-        return within and not low <= length < high and not self.catch_and_release
+        within = (length >= (self.minimum or 0)) & (length < (self.maximum or math.inf))
+        return within & ((length < low) | (length >= high)) & (not self.catch_and_release)
 
     def phrases(self, units: str) -> Iterator[str]:
         """Each rule in a few words."""

@@ -13,6 +13,7 @@ from piscary.models.protocol import Array
 from piscary.models.sections.influences import Influenced
 from piscary.models.sections.periods import SharesByPeriod
 from piscary.scenario.paths import SEXES
+from piscary.scenario.per_set import side_by_side
 from piscary.scenario.quantities import UNITS
 from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex
 from piscary.scenario.readers import POSITIVE_LENGTH, Choice, ListOf, Number, PositiveLength
@@ -87,14 +88,14 @@ class Growth(Influenced, _Schedule):
             equation = von_bertalanffy if self.von_bertalanffy else gompertz
             return equation(np.arange(1, ages + 1), curve.linf, curve.k, curve.t0)
         table, gains = self.gains(sex)
-        beyond = table[-1] + gains[-1] * np.arange(1, ages - len(table) + 1)
-        return np.concatenate([table[:ages], beyond])
+        beyond = table[..., -1:] + gains[..., -1:] * np.arange(1, ages - table.shape[-1] + 1)
+        return np.concatenate([table[..., :ages], beyond], axis=-1)
 
     def gains(self, sex: int) -> tuple[Array, Array]:
         """A table's lengths, and the year's gain at each."""
-        table = np.array(for_sex(self.length_at_age, sex))
+        table = side_by_side(for_sex(self.length_at_age, sex))
         gains = np.diff(table)
-        return table, np.append(gains, gains[-1] if len(gains) else 0.0)
+        return table, np.append(gains, gains[..., -1:] if gains.size else 0 * table, axis=-1)
 
     def problems(self) -> Iterator[Problem]:
         for sex in range(1 + self.differs_by_sex):
@@ -142,4 +143,7 @@ class Weight(Section):
     def coefficient(self) -> float:
         """``a`` for millimetres and grams."""
         a = self.a or 10 ** (self.log10_a or 0)
-        return float(a * UNITS["g"][self.weight_unit] / UNITS["mm"][self.length_unit] ** self.b)
+        coefficient: float = (
+            a * UNITS["g"][self.weight_unit] / UNITS["mm"][self.length_unit] ** self.b
+        )
+        return coefficient

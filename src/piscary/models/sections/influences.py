@@ -28,8 +28,8 @@ class Series(Section):
     )
 
     @property
-    def usual(self) -> float:
-        return float(np.mean(self.values)) if self.mean is None else self.mean
+    def usual(self) -> Any:
+        return sum(self.values) / len(self.values) if self.mean is None else self.mean
 
 
 class Response(Section):

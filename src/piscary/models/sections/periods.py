@@ -9,6 +9,7 @@ import numpy as np
 
 from piscary.models.protocol import Array
 from piscary.scenario.dates import DAYS_IN_YEAR, FIRST_OF_EACH_MONTH, DayOfYear, day_index
+from piscary.scenario.per_set import side_by_side
 from piscary.scenario.rates import MOST_PERIODS
 from piscary.scenario.readers import SHARE, ConflictError, ListOf, Reader, as_typed
 
@@ -72,8 +73,8 @@ class Periods:
 
     def shares(self, given: tuple[float, ...] | None = None) -> Array:
         """The given shares, made to add to exactly 1, or else each period's share of the days."""
-        weights = np.diff(_edges(self.starts)) if given is None else np.array(given)
-        return np.asarray(weights / weights.sum())
+        weights = np.diff(_edges(self.starts)) if given is None else side_by_side(given)
+        return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
 
     def open_shares(self, season: tuple[str, str] | None) -> Array:
         """The share of each period's days within a season, which may wrap the new year."""

@@ -141,7 +141,7 @@ class Stocking(Section):
 
     @property
     def is_used(self) -> bool:
-        return any(self.number) if isinstance(self.number, tuple) else self.number > 0
+        return any(self.number) if isinstance(self.number, tuple) else bool(self.number)
 
     def cautions(self) -> Iterator[Problem]:
         for key in ("age", "date"):

@@ -35,6 +35,7 @@ def _settles(inputs: ProductionInputs, year: int) -> tuple[float, float]:
 class SurplusProduction(Model[ProductionInputs]):
     title = "Surplus-production model"
     inputs_type = ProductionInputs
+    sections_drawn = ("production",)
     metrics = METRICS
     trade_off = ("yield_kg", "biomass_kg")
     assumptions = (

@@ -42,7 +42,7 @@ def rates(life: Life) -> Iterator[Finding]:
     yield from natural_rate(life.key(f"natural_mortality.{deaths.kind}"), natural, fish.species)
     if anglers.kind == "instantaneous":
         yield from fishing_rate(life.key("fishing.instantaneous"), float(table.fishing.max()))
-    if bounds.MOST_HOOKING < (hooking := anglers.hooking_mortality) < 1:
+    if bounds.MOST_HOOKING < (hooking := life.hooking) < 1:
         message = (
             f"has {percent(hooking)} of released fish die. If that many survive, write "
             f"{1 - hooking:.3g}."

@@ -4,6 +4,7 @@ import enum
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from piscary.scenario.paths import overlap
 from piscary.scenario.prose import listed
 from piscary.scenario.readers import as_typed
 
@@ -70,4 +71,4 @@ def some(names: Sequence[str]) -> str:
 
 def overlaps(path: str, others: Iterable[str]) -> bool:
     """Whether a path is one of the others, or lies within or around one."""
-    return any(f"{path}.".startswith(f"{o}.") or f"{o}.".startswith(f"{path}.") for o in others)
+    return any(overlap(path, other) for other in others)

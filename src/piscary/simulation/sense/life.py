@@ -12,7 +12,7 @@ from piscary.biology.size_categories import SizeCategories, size_categories
 from piscary.models.protocol import Array
 from piscary.scenario.inputs import Inputs
 from piscary.scenario.quantities import in_words
-from piscary.scenario.rates import for_sex, padded, period_values
+from piscary.scenario.rates import for_sex, in_each_period, padded, period_values
 from piscary.simulation.sense import bounds
 
 if TYPE_CHECKING:
@@ -90,6 +90,10 @@ class Life:
         given = for_sex(getattr(self.fish, "initial_length", None) or (0,), 0)
         return float(max(mean, stocked, *given) * (1 + _WIDEST * growth.length_cv))
 
+    @property
+    def hooking(self) -> float:
+        return float(np.mean(in_each_period(self.fish.fishing.hooking_mortality)))
+
     def grams(self, length: Any) -> Any:
         return self.fish.weight.coefficient * length**self.fish.weight.b
 
@@ -127,7 +131,7 @@ class Life:
         wanted = middle >= anglers.acceptable_length
         keepable = wanted * legal * (1 - anglers.voluntary_release)
         kept = keepable + wanted * ~legal * anglers.noncompliance
-        dying = np.maximum(natural + caught * (kept + (1 - kept) * anglers.hooking_mortality), 1e-9)
+        dying = np.maximum(natural + caught * (kept + (1 - kept) * self.hooking), 1e-9)
         number, unfished = (np.exp(rate - rate.cumsum(axis=1)) for rate in (dying, natural))
         catch = number * caught * -np.expm1(-dying) / dying
         kilograms = self.grams(start) / 1e3

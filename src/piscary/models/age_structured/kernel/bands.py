@@ -1,13 +1,13 @@
 """Growth groups as bands of length.
 
-A *position* counts bands from the shortest: 2.5 is halfway through the third.
+A *position* counts bands from the shortest: 2.5 is halfway through the third. Loops run over
+every band and mask the unwanted ones, since a fixed count lets the compiler do several at a time.
 """
 
 from typing import Any
 
-import numpy as np
-
-from piscary.models.age_structured.kernel.layout import LENGTH_BINS, Record
+from piscary.models.age_structured.groups import GROUPS
+from piscary.models.age_structured.kernel.layout import Bands, Cohort, Fishery, Numbers
 from piscary.models.compiled import inlined, step, summing
 
 ROUNDING = 1e-9
@@ -15,66 +15,93 @@ ROUNDING = 1e-9
 
 
 @inlined
-def between(first: int, stop: int) -> range:
-    """Indexes known not to be negative, which lets the compiler handle several at a time."""
-    return range(np.uint64(first), np.uint64(stop))
-
-
-@inlined
-def position(fish: Record, reference: float, length: float) -> Any:
+def position(fishery: Fishery, reference: float, length: float) -> float:
     """Where ``length`` falls among the bands of a cohort of this reference length."""
-    if fish.groups == 1 or reference <= 0:
-        return 0.0 if reference + ROUNDING >= length else float(fish.groups)
-    place = (length - reference * fish.bands.lowest) * (1 / (reference * fish.bands.width))
-    return min(max(place, 0.0), float(fish.groups))
+    if fishery.groups == 1 or reference <= 0:
+        return 0.0 if reference + ROUNDING >= length else float(fishery.groups)
+    bands = fishery.bands
+    place = (length - reference * bands.lowest) * (1 / (reference * bands.width))
+    return min(max(place, 0.0), float(GROUPS))
 
 
 @inlined
-def share_above(bands: Record, group: int, place: float) -> Any:
+def share_above(bands: Bands, group: int, place: float) -> Any:
     """The share of one band's fish that are past a position."""
     along = min(max(place - group, 0.0), 1.0)
     return (1 - along) * (1 + bands.tilt[group] * along / 2)
 
 
-@inlined
-def number_above(fish: Record, cohort: Record, length: float) -> Any:
-    place = position(fish, cohort.length, length)
-    first = int(place)
-    if first == fish.groups:
-        return 0.0
-    whole_bands = totals(fish, cohort, first + 1, fish.groups)[0]
-    return whole_bands + cohort.number[first] * share_above(fish.bands, first, place)
+@summing
+def number_in(cohort: Cohort, first: int, stop: int) -> float:
+    """The fish in some whole bands."""
+    total = 0.0
+    for group in range(GROUPS):
+        number = cohort.number[group]
+        total += number if (group >= first) & (group < stop) else 0.0
+    return total
 
 
 @summing
-def totals(fish: Record, cohort: Record, first: int, stop: int) -> tuple[float, float, float]:
-    """The number in some whole bands, and their sums of length and weight multiples."""
-    number = length = weight = 0.0
-    for group in between(first, stop):
-        number += cohort.number[group]
-        length += cohort.number[group] * fish.bands.length[group]
-        weight += cohort.number[group] * fish.bands.weight[group]
-    return number, length, weight
+def sums_in(
+    cohort: Cohort, first: int, stop: int, these: Numbers, those: Numbers
+) -> tuple[float, float]:
+    """The sums of two multiples, such as length and weight, over the fish in some whole bands."""
+    of_these = of_those = 0.0
+    for group in range(GROUPS):
+        number = cohort.number[group]
+        inside = number if (group >= first) & (group < stop) else 0.0
+        of_these += inside * these[group]
+        of_those += inside * those[group]
+    return of_these, of_those
 
 
 @inlined
-def part(bands: Record, cohort: Record, group: int, start: float, stop: float) -> tuple[Any, ...]:
-    """As ``totals``, for the fish of one band between two shares of its width."""
-    tilt, span, middle = bands.tilt[group], stop - start, (start + stop - 1) / 2
-    fish, lean = cohort.number[group], tilt * (1 / 12)
-    number = fish * span * (1 + tilt * middle)
-    beyond_mean = (fish * span * span * span * lean + number * (middle - lean)) * bands.width
+def scale(cohort: Cohort, first: int, stop: int, factor: float) -> None:
+    """Multiply the fish in some whole bands."""
+    for group in range(GROUPS):
+        cohort.number[group] *= factor if (group >= first) & (group < stop) else 1.0
+
+
+@inlined
+def whole_number(fishery: Fishery, cohort: Cohort) -> Any:
+    if not cohort.present:
+        return 0.0
+    return cohort.number[0] if fishery.groups == 1 else number_in(cohort, 0, GROUPS)
+
+
+@inlined
+def number_above(bands: Bands, cohort: Cohort, place: float, stop: int) -> Any:
+    """The fish from a position up to the start of a later band."""
+    first = int(place)
+    whole = number_in(cohort, first + 1, stop)
+    return whole + cohort.number[first] * share_above(bands, first, place)
+
+
+@inlined
+def part(bands: Bands, cohort: Cohort, group: int, start: float, stop: float) -> Any:
+    """The fish of one band between two shares of its width."""
+    return cohort.number[group] * (stop - start) * (1 + bands.tilt[group] * (start + stop - 1) / 2)
+
+
+@inlined
+def part_sums(
+    bands: Bands, cohort: Cohort, group: int, start: float, stop: float
+) -> tuple[Any, Any]:
+    """The sums of their multiples of length and of weight."""
+    number, span = part(bands, cohort, group, start, stop), stop - start
+    lean = bands.tilt[group] * (1 / 12)
+    skew = cohort.number[group] * span * span * span * lean
+    beyond_mean = (skew + number * ((start + stop - 1) / 2 - lean)) * bands.width
     return (
-        number,
         number * bands.length[group] + beyond_mean,
         number * bands.weight[group] + beyond_mean * bands.weight_slope[group],
     )
 
 
 @step
-def add_to_histogram(counts: Any, low: float, high: float, number: float) -> None:
-    """Spread fish evenly between two lengths, given in bins."""
-    first, last = int(min(low, LENGTH_BINS - 1)), int(min(high, LENGTH_BINS - 1))
+def add_to_histogram(counts: Numbers, low: float, high: float, number: float) -> None:
+    """Spread fish evenly between two lengths, given in bins. The last bin has no upper end."""
+    first, last = int(min(low, len(counts) - 1)), int(min(high, len(counts) - 1))
     if first >= last:
         counts[first] += number
         return

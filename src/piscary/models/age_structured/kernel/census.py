@@ -1,65 +1,96 @@
-"""Counting the fish present."""
+"""Counting the fish present, and the detail that a caller asks for."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from piscary.models.age_structured.kernel import bands
-from piscary.models.age_structured.kernel.layout import IN_LAKE, Record, Records
+from piscary.models.age_structured.groups import GROUPS
+from piscary.models.age_structured.kernel import bands, fishing
+from piscary.models.age_structured.kernel.layout import Cohort, Fishery, Numbers, Slice, Totals
+from piscary.models.age_structured.kernel.period import catchables_in
 from piscary.models.compiled import inlined, step
 
 
-@inlined
-def count_cohort(fish: Record, cohort: Record, totals: Record) -> Any:
+@step
+def count_cohort(fishery: Fishery, cohort: Cohort, totals: Totals) -> Any:
+    """Add a cohort's number, length and weight to some totals, and return its number."""
+    if not cohort.present:
+        return 0.0
     number = length = weight = cohort.number[0]
-    if fish.groups > 1:
-        number, length, weight = bands.totals(fish, cohort, 0, fish.groups)
+    if fishery.groups > 1:
+        number = bands.number_in(cohort, 0, GROUPS)
+        spread = fishery.bands
+        length, weight = bands.sums_in(cohort, 0, GROUPS, spread.length, spread.weight)
     totals.number += number
     totals.length += length * cohort.length
     totals.biomass_kg += weight * cohort.weight * 1e-3
     return number
 
 
-@step
-def take_census(fish: Record, cohorts: Records, totals: Record) -> None:
-    """Number, biomass and size structure on 1 January."""
-    for index in range(fish.cohorts):
+@inlined
+def take_census(fishery: Fishery, cohorts: Sequence[Cohort], sizes: bool, totals: Totals) -> None:
+    """Number and biomass on 1 January and, with ``sizes``, the size structure."""
+    for index in range(len(cohorts)):
         cohort = cohorts[index]
-        if not cohort.present:
-            continue
-        number = count_cohort(fish, cohort, totals)
+        number = count_cohort(fishery, cohort, totals)
         if cohort.age == 0:
             totals.recruits += number
-        shortest = cohort.length * fish.bands.lowest + bands.ROUNDING
-        longest = cohort.length * (2 - fish.bands.lowest) + bands.ROUNDING
-        for category in range(len(fish.categories) * fish.has_categories):
-            least = fish.categories[category]
-            if longest < least:
+        if not (sizes and fishery.has_categories and cohort.present):
+            continue
+        for category in range(len(fishery.categories)):
+            place = bands.position(fishery, cohort.length, fishery.categories[category])
+            if place == fishery.groups:
                 break
-            reaching = number if shortest >= least else bands.number_above(fish, cohort, least)
-            totals.reaching[category] += reaching
+            totals.reaching[category] += (
+                bands.number_above(fishery.bands, cohort, place, GROUPS) if place else number
+            )
 
 
 @step
-def count_by_cohort(fish: Record, cohorts: Records, by_cohort: Records) -> None:
-    for index in range(fish.cohorts):
-        if cohorts[index].present:
-            count_cohort(fish, cohorts[index], by_cohort[index])
-
-
-@step
-def measure_lengths(fish: Record, cohorts: Records, lengths: Any, bin_width: float) -> None:
-    for index in range(fish.cohorts):
-        cohort = cohorts[index]
-        scale = (cohort.length + bands.ROUNDING) / bin_width
-        for group in range(fish.groups * cohort.present):
-            low = scale * (fish.bands.lowest + group * fish.bands.width)
-            high = low + scale * fish.bands.width
-            bands.add_to_histogram(lengths[IN_LAKE], low, high, cohort.number[group])
+def measure_cohort(fishery: Fishery, cohort: Cohort, counts: Numbers, bin_width: float) -> None:
+    """Add a cohort's fish to a length frequency."""
+    if not cohort.present:
+        return
+    if len(counts) == 1:
+        counts[0] += bands.whole_number(fishery, cohort)
+        return
+    scale = (cohort.length + bands.ROUNDING) / bin_width
+    for group in range(fishery.groups):
+        low = scale * (fishery.bands.lowest + group * fishery.bands.width)
+        bands.add_to_histogram(counts, low, low + scale * fishery.bands.width, cohort.number[group])
 
 
 @inlined
-def felt_density(fish: Record, weights: Any, everyone: Records) -> Any:
-    """Weighted biomass in kg/ha, from each population's totals for the year."""
-    biomass = 0.0
-    for other in range(len(everyone)):
-        biomass += weights[other] * everyone[other].biomass_kg
-    return max(biomass, 0.0) / fish.area
+def tally_by_cohort(
+    fishery: Fishery,
+    cohorts: Sequence[Cohort],
+    period: int,
+    stocked: float,
+    slices: Sequence[Slice],
+    by_cohort: Sequence[Totals],
+) -> None:
+    """What befell each cohort in a period."""
+    for index in range(len(cohorts)):
+        if period == fishery.deaths.loss_period:
+            by_cohort[index].other_deaths += cohorts[index].lost
+        if period == fishery.stocking.period:
+            by_cohort[index].entered += catchables_in(fishery, cohorts[index], stocked)
+    for index in range(len(slices)):
+        piece = slices[index]
+        fishing.tally(fishery, period, piece, cohorts[piece.cohort], True, by_cohort[piece.cohort])
+
+
+@inlined
+def measure_harvest(
+    fishery: Fishery, piece: Slice, cohort: Cohort, period: int, counts: Numbers, bin_width: float
+) -> None:
+    """Add a slice's harvest to a length frequency, before its dead are removed."""
+    length = cohort.length - cohort.gain * fishery.growth.share[period] / 2
+    floor = fishery.classes.top[piece.kind - 1] if piece.kind else 0.0
+    for group in range(piece.first, piece.last + 1):
+        number = piece.tail if group == piece.last else cohort.number[group]
+        number = piece.head if group == piece.first else number
+        low = length * (fishery.bands.lowest + group * fishery.bands.width)
+        high = min(low + length * fishery.bands.width, fishery.classes.top[piece.kind])
+        low = max(low, floor) + bands.ROUNDING
+        harvest = number * piece.caught * piece.kept
+        bands.add_to_histogram(counts, low / bin_width, high / bin_width, harvest)

@@ -4,13 +4,13 @@ import math
 from typing import Any
 
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.layout import Record
+from piscary.models.age_structured.kernel.layout import Curve, Numbers
 from piscary.models.compiled import step
 from piscary.scenario.curves import LARGEST_VALUE
 
 
 @step
-def evaluate(curve: Record, points: Any, x: float) -> float:
+def evaluate(curve: Curve, points: Numbers, x: float) -> float:
     """A curve's value, never negative; 1 if the curve is absent."""
     if curve.form == layout.ABSENT:
         return 1.0
@@ -31,7 +31,7 @@ def evaluate(curve: Record, points: Any, x: float) -> float:
 
 
 @step
-def _interpolate(points: Any, low: int, high: int, x: float) -> Any:
+def _interpolate(points: Numbers, low: int, high: int, x: float) -> Any:
     if x <= points[0, low]:
         return points[1, low]
     if x >= points[0, high]:

@@ -1,12 +1,21 @@
 """Spawning, recruitment, stocking and ageing."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+from piscary.models.age_structured.groups import GROUPS
 from piscary.models.age_structured.kernel import bands, layout
 from piscary.models.age_structured.kernel.curves import evaluate
-from piscary.models.age_structured.kernel.layout import Record, Records
-from piscary.models.compiled import inlined, step, summing
+from piscary.models.age_structured.kernel.layout import (
+    Cohort,
+    Conditions,
+    Fishery,
+    Numbers,
+    Rates,
+    Totals,
+)
+from piscary.models.compiled import inlined, step
 
 MOST_RECRUITS_PER_HA = 1e12
 """Keeps a population that explodes finite."""
@@ -14,73 +23,71 @@ _VANISHED = 1e-150
 
 
 @step
-def spawn(fish: Record, rates: Records, points: Any, cohorts: Records, totals: Record) -> None:
-    for index in range(fish.cohorts):
+def spawn(
+    fishery: Fishery,
+    rates: Sequence[Sequence[Rates]],
+    points: Numbers,
+    cohorts: Sequence[Cohort],
+    totals: Totals,
+) -> None:
+    for index in range(len(cohorts)):
         cohort = cohorts[index]
-        mature_at_age = rates[cohort.sex, cohort.age].mature
+        mature_at_age = rates[cohort.sex][cohort.age].mature
         if cohort.present and mature_at_age:
-            grams, eggs = _spawners(fish, points, cohort)
-            female = 0.5 if fish.sexes == 1 else 1.0 - cohort.sex
+            grams, eggs = _spawners(fishery, points, cohort)
+            female = 0.5 if fishery.sexes == 1 else 1.0 - cohort.sex
             totals.eggs += eggs * mature_at_age * female
             totals.spawning_biomass_kg += grams * mature_at_age * 1e-3
 
 
 @inlined
-def _spawners(fish: Record, points: Any, cohort: Record) -> tuple[float, float]:
+def _spawners(fishery: Fishery, points: Numbers, cohort: Cohort) -> tuple[float, float]:
     """The weight of the fish that are large enough to spawn, and their eggs if all female."""
-    spawning = fish.spawning
-    place = bands.position(fish, cohort.length, spawning.maturity_length)
+    spawning, spread = fishery.spawning, fishery.bands
+    place = bands.position(fishery, cohort.length, spawning.maturity_length)
     first = int(place)
-    if first == fish.groups:
+    if first == fishery.groups:
         return 0.0, 0.0
     if spawning.by_group:
-        return _spawners_by_group(fish, points, cohort, place)
+        return _spawners_by_group(fishery, points, cohort, place)
     weight = eggs = cohort.number[0]
-    if fish.groups > 1:
-        head = cohort.number[first] * bands.share_above(fish.bands, first, place)
-        weight, eggs = _whole_bands(fish, cohort, first + 1)
-        weight, eggs = (
-            weight + head * fish.bands.weight[first],
-            eggs + head * fish.bands.eggs[first],
-        )
+    if fishery.groups > 1:
+        head = cohort.number[first] * bands.share_above(spread, first, place)
+        weight, eggs = bands.sums_in(cohort, first + 1, GROUPS, spread.weight, spread.eggs)
+        weight, eggs = weight + head * spread.weight[first], eggs + head * spread.eggs[first]
     if spawning.fecundity.form == layout.ABSENT:
         return weight * cohort.weight, weight * cohort.weight
     return weight * cohort.weight, eggs * evaluate(spawning.fecundity, points, cohort.weight)
 
 
-@summing
-def _whole_bands(fish: Record, cohort: Record, first: int) -> tuple[float, float]:
-    weight = eggs = 0.0
-    for group in bands.between(first, fish.groups):
-        weight += cohort.number[group] * fish.bands.weight[group]
-        eggs += cohort.number[group] * fish.bands.eggs[group]
-    return weight, eggs
-
-
-@step
+@inlined
 def _spawners_by_group(
-    fish: Record, points: Any, cohort: Record, place: float
+    fishery: Fishery, points: Numbers, cohort: Cohort, place: float
 ) -> tuple[float, float]:
-    spawning = fish.spawning
+    spawning, spread = fishery.spawning, fishery.bands
     weight = eggs = 0.0
-    for group in range(int(place), fish.groups):
-        length, grams = (
-            cohort.length * fish.bands.length[group],
-            cohort.weight * fish.bands.weight[group],
-        )
-        mature = cohort.number[group] * bands.share_above(fish.bands, group, place)
-        mature *= min(evaluate(spawning.maturity, points, length), 1.0)
+    for group in range(int(place), fishery.groups):
+        grams = cohort.weight * spread.weight[group]
+        mature = cohort.number[group] * bands.share_above(spread, group, place)
+        mature *= min(evaluate(spawning.maturity, points, cohort.length * spread.length[group]), 1)
         weight += mature * grams
         eggs += mature * evaluate(spawning.fecundity, points, grams)
     return weight, weight if spawning.fecundity.form == layout.ABSENT else eggs
 
 
 @step
-def wild_recruits(fish: Record, points: Any, density: float, given: float, totals: Record) -> Any:
-    """Next year's wild recruits, before chance and the environment."""
-    recruitment = fish.recruitment
-    has_eggs = fish.spawning.fecundity.form != layout.ABSENT
-    stock = (totals.eggs if has_eggs else totals.spawning_biomass_kg) * recruitment.eggs_spared
+def wild_recruits(
+    fishery: Fishery, points: Numbers, density: float, given: float, eggs: float, spawners: float
+) -> Any:
+    """Next year's wild recruits, before chance, the environment and losses of young.
+
+    With S the eggs or, if there is no fecundity, the kg of ``spawners``, they are
+    a S / (1 + b S) (Beverton and Holt 1957), a S exp(−b S) (Ricker 1975), S times the survival of
+    eggs at this ``density`` in kg/ha (Taylor 1981), or as ``given``.
+    """
+    recruitment = fishery.recruitment
+    has_eggs = fishery.spawning.fecundity.form != layout.ABSENT
+    stock = (eggs if has_eggs else spawners) * recruitment.eggs_spared
     if recruitment.source == layout.EGG_SURVIVAL:
         recruits = stock * min(evaluate(recruitment.egg_survival, points, density), 1.0)
     elif recruitment.source == layout.BEVERTON_HOLT:
@@ -90,64 +97,83 @@ def wild_recruits(fish: Record, points: Any, density: float, given: float, total
     else:
         recruits = given * recruitment.eggs_spared
     recruits *= evaluate(recruitment.density, points, density)
-    return min(recruits, MOST_RECRUITS_PER_HA * fish.area)
+    return min(recruits, MOST_RECRUITS_PER_HA * fishery.area)
 
 
 @inlined
-def normal_gain(fish: Record, points: Any, cohort: Record) -> float:
-    curve = fish.growth.male_gain if cohort.sex else fish.growth.female_gain
-    return evaluate(curve, points, cohort.length)
+def fingerlings(fishery: Fishery, stocked: float) -> float:
+    """The stocked fish that join at age 1."""
+    if fishery.stocking.period != layout.NEVER:
+        return 0.0
+    return stocked * fishery.stocking.survival * fishery.recruitment.young_spared
+
+
+@inlined
+def set_gain(fishery: Fishery, points: Numbers, conditions: Conditions, cohort: Cohort) -> None:
+    growth = fishery.growth
+    curve = growth.male_gain if cohort.sex == layout.MALE else growth.female_gain
+    cohort.gain = evaluate(curve, points, cohort.length) * conditions.growth_factor
 
 
 @step
-def add_fish(fish: Record, cohort: Record, number: float, length: float) -> None:
+def set_length(fishery: Fishery, cohort: Cohort, length: float) -> None:
+    cohort.length = length
+    cohort.weight = fishery.weight_a * length**fishery.weight_b
+
+
+@step
+def add_fish(fishery: Fishery, cohort: Cohort, number: float, length: float) -> None:
     """Add newcomers, spread over the growth groups, to whatever the cohort holds."""
     if number < _VANISHED:
         return
-    held = bands.totals(fish, cohort, 0, fish.groups * cohort.present)[0]
-    for group in range(fish.groups):
-        cohort.number[group] = (
-            cohort.number[group] * cohort.present + number * fish.bands.share[group]
-        )
-    _blend_length(fish, cohort, held, number, length)
-
-
-@step
-def _blend_length(fish: Record, cohort: Record, held: float, added: float, length: float) -> None:
-    cohort.length = length + (cohort.length - length) * held / (held + added) if held else length
-    cohort.weight = fish.weight_a * cohort.length**fish.weight_b
-    cohort.present = 1
-
-
-@step
-def age_one_year(fish: Record, cohorts: Records, totals: Record) -> None:
-    for youngest in range(0, fish.cohorts, fish.ages):
-        oldest = cohorts[youngest + fish.ages - 1]
-        held = bands.totals(fish, oldest, 0, fish.groups * oldest.present)[0]
-        moved = fish.ages - 1
-        if not fish.plus_group or held < _VANISHED:
-            totals.old_age_deaths += held
-            oldest.present = 0
-        elif moved:
-            _join(fish, cohorts[youngest + moved - 1], oldest, held)
-            moved -= 1
-        for index in range(youngest + moved, youngest, -1):
-            _move(fish, cohorts[index - 1], cohorts[index])
+    held = bands.whole_number(fishery, cohort)
+    for group in range(fishery.groups):
+        before = cohort.number[group] if cohort.present else 0.0
+        cohort.number[group] = before + number * fishery.bands.share[group]
+    set_length(fishery, cohort, blended(cohort.length, held, length, number))
+    cohort.present = True
 
 
 @inlined
-def _move(fish: Record, younger: Record, older: Record) -> None:
-    older.present, older.length, older.weight = younger.present, younger.length, younger.weight
-    older.number[0] = younger.number[0]
-    for group in bands.between(1, fish.groups):
-        older.number[group] = younger.number[group]
-    younger.present = 0
+def blended(length: float, held: float, newcomers_length: float, added: float) -> float:
+    """The mean length of the fish held and those added."""
+    if not held:
+        return newcomers_length
+    return newcomers_length + (length - newcomers_length) * held / (held + added)
 
 
 @step
-def _join(fish: Record, younger: Record, oldest: Record, held: float) -> None:
-    added = bands.totals(fish, younger, 0, fish.groups * younger.present)[0]
-    for group in range(fish.groups * younger.present):
+def age_one_year(fishery: Fishery, cohorts: Sequence[Cohort], totals: Totals) -> None:
+    for youngest in range(0, len(cohorts), fishery.ages):
+        oldest = cohorts[youngest + fishery.ages - 1]
+        held = bands.whole_number(fishery, oldest)
+        moved = fishery.ages - 1
+        if not fishery.plus_group or held < _VANISHED:
+            totals.old_age_deaths += held
+            oldest.present = False
+        elif moved:
+            _join(fishery, cohorts[youngest + moved - 1], oldest, held)
+            moved -= 1
+        for index in range(youngest + moved, youngest, -1):
+            _move(fishery, cohorts[index - 1], cohorts[index])
+
+
+@inlined
+def _move(fishery: Fishery, younger: Cohort, older: Cohort) -> None:
+    older.present, older.length, older.weight = younger.present, younger.length, younger.weight
+    older.number[0] = younger.number[0]
+    if fishery.groups > 1:
+        for group in range(GROUPS):
+            older.number[group] = younger.number[group]
+    younger.present = False
+
+
+@inlined
+def _join(fishery: Fishery, younger: Cohort, oldest: Cohort, held: float) -> None:
+    if not younger.present:
+        return
+    added = bands.whole_number(fishery, younger)
+    for group in range(fishery.groups):
         oldest.number[group] += younger.number[group]
-    _blend_length(fish, oldest, held, added, younger.length)
-    younger.present = 0
+    set_length(fishery, oldest, blended(oldest.length, held, younger.length, added))
+    younger.present = False

@@ -1,38 +1,50 @@
 """The yearly cycle of a lake in which every wild recruit meets the same fate."""
 
-from typing import Any
+from collections.abc import Sequence
 
 from piscary.models.age_structured.kernel import layout
-from piscary.models.age_structured.kernel.census import felt_density
-from piscary.models.age_structured.kernel.layout import Lake, Records
+from piscary.models.age_structured.kernel.feedback import felt_density
+from piscary.models.age_structured.kernel.layout import Drivers, Numbers, Sets, Totals
 from piscary.models.age_structured.kernel.renewal import wild_recruits
+from piscary.models.age_structured.kernel.year import row
 from piscary.models.compiled import kernel
 
 
 @kernel
 def add_year_classes(
-    lake: Lake, lifetime: Any, drivers: Records, totals: Records, as_numbers: Any
+    sets: Sets,
+    lifetimes: Numbers,
+    drivers: Sequence[Sequence[Sequence[Drivers]]],
+    biomass: Numbers,
+    totals: Sequence[Sequence[Sequence[Totals]]],
+    as_numbers: Numbers,
 ) -> None:
-    """Add each wild year class to ``totals``, as a multiple of one recruit's ``lifetime``.
+    """Add each wild year class to ``totals``, as a multiple of one recruit's lifetime.
 
-    ``lifetime`` and ``as_numbers``, a view of ``totals``, run year by year with each year's
-    totals side by side.
+    ``lifetimes`` and ``as_numbers``, a view of ``totals``, run year by year with each year's
+    totals side by side. ``biomass`` is room for each population's.
     """
-    replicates, populations, years = drivers.shape
+    years = sets.years.shape[2]
     fields = as_numbers.shape[2] // years
-    for replicate in range(replicates):
+    for replicate in range(len(drivers)):
         for year in range(years - 1):
-            everyone = totals[replicate, :, year]
-            for population in range(populations):
-                fish = lake.fish[0, population]
-                density = felt_density(
-                    fish, lake.links[0, population, layout.RECRUITMENT], everyone
+            for population in range(len(biomass)):
+                biomass[population] = totals[replicate][population][year].biomass_kg
+            for population in range(len(biomass)):
+                fishery = row(sets.fisheries, replicate)[0, population]
+                weights = row(sets.links, replicate)[0, population, layout.RECRUITMENT]
+                own = totals[replicate][population][year]
+                wild = wild_recruits(
+                    fishery,
+                    row(sets.points, replicate),
+                    felt_density(fishery, weights, biomass),
+                    row(sets.years, replicate)[population, year].wild,
+                    own.eggs,
+                    own.spawning_biomass_kg,
                 )
-                given = lake.years[population, year].wild
-                wild = wild_recruits(fish, lake.points, density, given, everyone[population])
-                wild *= (
-                    drivers[replicate, population, year].recruitment * fish.recruitment.young_spared
-                )
+                luck = drivers[replicate][population][year].recruitment
+                wild *= luck * fishery.recruitment.young_spared
                 later = as_numbers[replicate, population, (year + 1) * fields :]
-                for place in range(min(len(later), fish.ages * fields)):
-                    later[place] += wild * lifetime[population, place]
+                lifetime = row(lifetimes, replicate)[population]
+                for place in range(min(len(later), fishery.ages * fields)):
+                    later[place] += wild * lifetime[place]

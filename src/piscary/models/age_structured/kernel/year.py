@@ -1,203 +1,196 @@
-"""The yearly cycle, and the kernel's one entry point."""
+"""The yearly cycle: advance many parameter sets, each from its own start with its own luck."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from piscary.models.age_structured.kernel import bands, census, layout, renewal
-from piscary.models.age_structured.kernel.curves import evaluate
-from piscary.models.age_structured.kernel.fishing import fill_bags, fish_and_die
-from piscary.models.age_structured.kernel.layout import Detail, Lake, Record, Records, State
-from piscary.models.age_structured.kernel.slices import grow_and_slice
-from piscary.models.compiled import inlined, kernel, step
-from piscary.models.sections.influences import LARGEST_FACTOR
+from piscary.models.age_structured.kernel import census, feedback, layout, renewal
+from piscary.models.age_structured.kernel.layout import (
+    Cohort,
+    Conditions,
+    Detail,
+    Drivers,
+    Fishery,
+    Numbers,
+    Rates,
+    Sets,
+    Slice,
+    State,
+    Totals,
+    Work,
+    Year,
+)
+from piscary.models.age_structured.kernel.period import bury, live_period
+from piscary.models.compiled import inlined, kernel, step, viewing
+
+
+@viewing
+def row(array: Any, index: int) -> Any:
+    """A set's own row of an array, or the one row that all share."""
+    return array[min(index, len(array) - 1)]
 
 
 @kernel
 def project(
-    lake: Lake,
+    sets: Sets,
     start: State,
-    state: State,
-    slices: Records,
-    drivers: Records,
-    totals: Records,
+    drivers: Sequence[Sequence[Sequence[Drivers]]],
+    work: Work,
+    totals: Sequence[Sequence[Sequence[Totals]]],
+    end: State,
+    ending: Sequence[Sequence[Conditions]],
     detail: Detail,
 ) -> None:
-    """Run each replicate from ``start``, leaving the last one's end in ``state``.
+    """Run every replicate. ``drivers`` and ``totals`` are by replicate, population and year.
 
-    ``drivers`` and ``totals`` are by replicate, population and year.
+    ``end`` gets each replicate's last state, unless it has no rows. ``ending`` holds the
+    conditions, by replicate or in one row that all use in turn.
     """
-    replicates, populations, years = drivers.shape
-    for replicate in range(replicates):
+    populations = len(work.biomass)
+    for replicate in range(len(drivers)):
+        fisheries, years = row(sets.fisheries, replicate), row(sets.years, replicate)
+        points, everyone = row(sets.points, replicate), row(ending, replicate)
         for population in range(populations):
-            _restart(lake.fish[0, population], start, state, population)
-        for year in range(years):
-            this_year = totals[replicate, :, year]
+            everyone[population].next_effort = row(start.effort, replicate)[population]
+            _load(
+                fisheries[0, population],
+                row(start.number, replicate)[population],
+                row(start.length, replicate)[population],
+                work.cohorts[population],
+            )
+        for year in range(years.shape[1]):
+            phase = years[0, year].phase
+            is_new = year == 0 or phase != years[0, year - 1].phase
             for population in range(populations):
-                _begin_year(lake, state, population, year, this_year[population], detail)
+                fishery, own = fisheries[phase, population], totals[replicate][population][year]
+                everyone[population].measured = year >= detail.first_year
+                cohorts = work.cohorts[population, : fishery.cohorts]
+                _begin_year(fishery, cohorts, is_new, everyone[population].measured, own)
+                work.biomass[population] = own.biomass_kg
             for population in range(populations):
-                driver = drivers[replicate, population, year]
-                _set_factors(lake, state, population, year, driver, this_year)
-                _live_year(lake, state, population, year, slices, this_year[population], detail)
-                _end_year(lake, state, population, year, driver, this_year[population])
+                fishery, own = fisheries[phase, population], totals[replicate][population][year]
+                cohorts, conditions = (
+                    work.cohorts[population, : fishery.cohorts],
+                    everyone[population],
+                )
+                luck, calendar = drivers[replicate][population][year], years[population, year]
+                links = row(sets.links, replicate)[phase, population]
+                rates = row(sets.rates, replicate)[phase, population]
+                feedback.set_conditions(fishery, links, points, work.biomass, luck, conditions)
+                _live_year(
+                    fishery,
+                    rates,
+                    points,
+                    conditions,
+                    cohorts,
+                    calendar.stocked,
+                    work.slices,
+                    own,
+                    detail,
+                    (replicate, population, year),
+                )
+                _end_year(fishery, points, conditions, cohorts, calendar, luck, own)
+        for population in range(populations if len(end.number) else 0):
+            end.effort[replicate, population] = everyone[population].next_effort
+            for index in range(fisheries[0, population].cohorts):
+                cohort = work.cohorts[population, index]
+                end.length[replicate, population, index] = cohort.length
+                for group in range(fisheries[0, population].groups if cohort.present else 0):
+                    end.number[replicate, population, index, group] = cohort.number[group]
 
 
-@step
-def _restart(fish: Record, start: State, state: State, population: int) -> None:
-    state.stocks[population].next_effort = start.stocks[population].next_effort
-    for index in range(fish.cohorts):
-        state.cohorts[population, index] = start.cohorts[population, index]
+@inlined
+def _load(fishery: Fishery, number: Numbers, length: Numbers, cohorts: Sequence[Cohort]) -> None:
+    for index in range(fishery.cohorts):
+        cohort = cohorts[index]
+        cohort.origin, cohort.age = index // (fishery.sexes * fishery.ages), index % fishery.ages
+        cohort.sex = index // fishery.ages % fishery.sexes
+        cohort.length, cohort.present = length[index], False
+        for group in range(fishery.groups):
+            cohort.number[group] = number[index, group]
+            cohort.present |= number[index, group] > 0
 
 
 @step
 def _begin_year(
-    lake: Lake, state: State, population: int, year: int, totals: Record, detail: Detail
+    fishery: Fishery, cohorts: Sequence[Cohort], is_new: bool, measured: bool, totals: Totals
 ) -> None:
-    phase = lake.years[population, year].phase
-    fish, cohorts = lake.fish[phase, population], state.cohorts[population]
-    if year == 0 or phase != lake.years[population, year - 1].phase:
-        for index in range(fish.cohorts):
-            cohorts[index].weight = fish.weight_a * cohorts[index].length ** fish.weight_b
-            for period in range(fish.periods):
-                cohorts[index].last_length[period] = 0
-    census.take_census(fish, cohorts, totals)
-    if detail.wanted and year >= detail.first_year:
-        census.measure_lengths(fish, cohorts, detail.lengths[population], detail.bin_width)
+    """``is_new`` says that weight at length may have changed."""
+    for index in range(len(cohorts) if is_new else 0):
+        renewal.set_length(fishery, cohorts[index], cohorts[index].length)
+        for period in range(fishery.periods):
+            cohorts[index].last_length[period] = 0
+    census.take_census(fishery, cohorts, measured, totals)
 
 
-@step
-def _set_factors(
-    lake: Lake, state: State, population: int, year: int, driver: Record, everyone: Records
-) -> None:
-    phase = lake.years[population, year].phase
-    fish, links = lake.fish[phase, population], lake.links[phase, population]
-    stock, totals = state.stocks[population], everyone[population]
-    growth, mortality, effort = driver.growth, driver.mortality, driver.effort
-    if not lake.per_recruit:
-        crowding = census.felt_density(fish, links[layout.GROWTH], everyone)
-        growth *= evaluate(fish.growth.density, lake.points, crowding)
-        crowding = census.felt_density(fish, links[layout.MORTALITY], everyone)
-        mortality *= evaluate(fish.deaths.density, lake.points, crowding)
-        stock.young_density = census.felt_density(fish, links[layout.RECRUITMENT], everyone)
-        effort *= stock.next_effort
-    totals.growth_factor = stock.growth_factor = min(growth, LARGEST_FACTOR)
-    totals.mortality_factor = stock.mortality_factor = min(mortality, LARGEST_FACTOR)
-    totals.effort = stock.effort = effort
-
-
-@step
+@inlined
 def _live_year(
-    lake: Lake,
-    state: State,
-    population: int,
-    year: int,
-    slices: Records,
-    totals: Record,
-    detail: Detail,
-) -> None:
-    calendar = lake.years[population, year]
-    fish = lake.fish[calendar.phase, population]
-    stock, cohorts = state.stocks[population], state.cohorts[population]
-    for index in range(fish.cohorts):
-        if cohorts[index].present:
-            gain = renewal.normal_gain(fish, lake.points, cohorts[index])
-            cohorts[index].gain = gain * stock.growth_factor
-    measured = detail.wanted and year >= detail.first_year
-    lengths = detail.lengths[population * detail.wanted, : 2 * measured]
-    for period in range(fish.periods):
-        rates = lake.rates[calendar.phase, population, period]
-        by_cohort = detail.by_cohort[0, 0, 0, :0]
-        if detail.wanted:
-            by_cohort = detail.by_cohort[population, year, period, :]
-            census.count_by_cohort(fish, cohorts, by_cohort)
-        if period == fish.spawning.period:
-            renewal.spawn(fish, rates, lake.points, cohorts, totals)
-        if period == fish.deaths.loss_period:
-            _lose_adults(fish, rates, cohorts, totals, by_cohort)
-        if period == fish.stocking.period and calendar.stocked > 0:
-            _stock_catchables(
-                fish, lake.points, stock, cohorts, calendar.stocked, totals, by_cohort
-            )
-        count = grow_and_slice(fish, rates, lake.points, stock, cohorts, period, slices)
-        if not lake.per_recruit:
-            fill_bags(fish, stock, period, slices[:count])
-        fish_and_die(
-            fish,
-            stock,
-            cohorts,
-            period,
-            slices[:count],
-            totals,
-            by_cohort,
-            lengths,
-            detail.bin_width,
-        )
-
-
-@step
-def _lose_adults(
-    fish: Record, rates: Records, cohorts: Records, totals: Record, by_cohort: Records
-) -> None:
-    for index in range(fish.cohorts):
-        cohort = cohorts[index]
-        share = rates[cohort.sex, cohort.age].loss
-        lost = share * bands.totals(fish, cohort, 0, fish.groups * cohort.present)[0]
-        for group in range(fish.groups):
-            cohort.number[group] *= 1 - share
-        totals.other_deaths += lost
-        if len(by_cohort):
-            by_cohort[index].other_deaths += lost
-
-
-@step
-def _stock_catchables(
-    fish: Record,
-    points: Any,
-    stock: Record,
-    cohorts: Records,
+    fishery: Fishery,
+    rates: Sequence[Sequence[Sequence[Rates]]],
+    points: Numbers,
+    conditions: Conditions,
+    cohorts: Sequence[Cohort],
     stocked: float,
-    totals: Record,
-    by_cohort: Records,
+    slices: Sequence[Slice],
+    totals: Totals,
+    detail: Detail,
+    place: tuple[int, int, int],
 ) -> None:
-    number = stocked * fish.stocking.survival / fish.sexes
-    for sex in range(fish.sexes):
-        index = (fish.sexes + sex) * fish.ages + fish.stocking.age
-        renewal.add_fish(fish, cohorts[index], number, fish.stocking.length)
-        cohorts[index].gain = (
-            renewal.normal_gain(fish, points, cohorts[index]) * stock.growth_factor
+    """Each period in turn, with any detail. ``place`` is the replicate, population and year."""
+    replicate, population, year = place
+    by_cohort = conditions.measured and len(detail.by_cohort) > 0
+    by_length = conditions.measured and len(detail.lengths) > 0
+    for index in range(len(cohorts) if by_length else 0):
+        counts = detail.lengths[population, layout.IN_LAKE]
+        census.measure_cohort(fishery, cohorts[index], counts, detail.bin_width)
+    for period in range(fishery.periods):
+        sample = detail.moments[population, year, period] if len(detail.moments) else layout.NEVER
+        for index in range(len(cohorts) if sample != layout.NEVER else 0):
+            counts = detail.samples[replicate, sample, cohorts[index].age]
+            census.measure_cohort(fishery, cohorts[index], counts, detail.bin_width)
+        for index in range(len(cohorts) if by_cohort else 0):
+            own = detail.by_cohort[population, year, period, index]
+            census.count_cohort(fishery, cohorts[index], own)
+        count = live_period(
+            fishery, rates[period], points, conditions, cohorts, period, stocked, slices, totals
         )
-        totals.entered += number
-        if len(by_cohort):
-            by_cohort[index].entered += number
+        if by_cohort:
+            each = detail.by_cohort[population, year, period]
+            census.tally_by_cohort(fishery, cohorts, period, stocked, slices[:count], each)
+        for index in range(count if by_length else 0):
+            piece, counts = slices[index], detail.lengths[population, layout.HARVESTED]
+            cohort = cohorts[piece.cohort]
+            census.measure_harvest(fishery, piece, cohort, period, counts, detail.bin_width)
+        bury(cohorts, slices, count)
 
 
 @step
 def _end_year(
-    lake: Lake, state: State, population: int, year: int, driver: Record, totals: Record
+    fishery: Fishery,
+    points: Numbers,
+    conditions: Conditions,
+    cohorts: Sequence[Cohort],
+    calendar: Year,
+    luck: Drivers,
+    totals: Totals,
 ) -> None:
-    calendar = lake.years[population, year]
-    fish = lake.fish[calendar.phase, population]
-    stock, cohorts = state.stocks[population], state.cohorts[population]
-    renewal.age_one_year(fish, cohorts, totals)
-    if lake.per_recruit:
-        return
-    wild = renewal.wild_recruits(fish, lake.points, stock.young_density, calendar.wild, totals)
-    fingerlings = calendar.stocked * fish.stocking.survival * (fish.stocking.period < 0)
-    spared = fish.recruitment.young_spared / fish.sexes
-    for sex in range(fish.sexes):
-        length = fish.growth.recruit_length[sex] * stock.growth_factor
-        renewal.add_fish(fish, cohorts[sex * fish.ages], wild * driver.recruitment * spared, length)
-        if fingerlings > 0:
-            renewal.add_fish(
-                fish, cohorts[(fish.sexes + sex) * fish.ages], fingerlings * spared, length
-            )
-    _respond_to_catch(fish.anglers, stock, totals)
-
-
-@inlined
-def _respond_to_catch(anglers: Record, stock: Record, totals: Record) -> None:
-    totals.trips = stock.effort * anglers.year_trips
-    effort = stock.effort * anglers.year_effort
-    totals.catch_rate = (totals.harvest + totals.released) / effort if effort > 0 else 0.0
-    stock.next_effort = 1.0
-    if anglers.usual_catch_rate > 0 and effort > 0:
-        drawn = (totals.catch_rate / anglers.usual_catch_rate) ** anglers.elasticity
-        stock.next_effort = min(max(drawn, anglers.least_effort), anglers.most_effort)
+    renewal.age_one_year(fishery, cohorts, totals)
+    wild = renewal.wild_recruits(
+        fishery,
+        points,
+        conditions.young_density,
+        calendar.wild,
+        totals.eggs,
+        totals.spawning_biomass_kg,
+    )
+    wild *= luck.recruitment * fishery.recruitment.young_spared
+    for index in range(0, len(cohorts), fishery.ages):
+        youngest = cohorts[index]
+        is_wild = youngest.origin == layout.WILD
+        number = wild if is_wild else renewal.fingerlings(fishery, calendar.stocked)
+        length = fishery.growth.recruit_length[youngest.sex] * conditions.growth_factor
+        renewal.add_fish(fishery, youngest, number / fishery.sexes, length)
+    totals.growth_factor, totals.effort = conditions.growth_factor, conditions.effort
+    totals.mortality_factor = conditions.mortality_factor
+    totals.trips = conditions.effort * fishery.anglers.year_trips
+    catch = totals.harvest + totals.released
+    totals.catch_rate = feedback.respond_to_catch(fishery.anglers, conditions, catch)

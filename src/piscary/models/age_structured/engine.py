@@ -1,0 +1,98 @@
+"""The calls into the kernel, each for many parameter sets at once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from piscary.models.age_structured.groups import GROUPS
+from piscary.models.age_structured.kernel import layout, life, year
+from piscary.models.age_structured.kernel.layout import Detail, Sets, State
+from piscary.models.age_structured.kernel.record import Records
+from piscary.models.protocol import Array
+
+NO_DETAIL = Detail(
+    first_year=0,
+    by_cohort=np.zeros((0, 0, 0, 0), layout.Totals.dtype),
+    lengths=np.zeros((0, 0, 0)),
+    bin_width=1.0,
+    moments=np.zeros((0, 0, 0), np.int64),
+    samples=np.zeros((0, 0, 0, 0)),
+)
+_NO_STATE = State(np.zeros((0, 0, 0, 0)), np.zeros((0, 0, 0)), np.zeros((0, 0)))
+_NO_EGGS = np.zeros((0, 0, 0))
+
+
+class Projection(NamedTuple):
+    totals: Records  # replicate, population, year
+    conditions: Records  # replicate or one for all, population
+    end: State
+
+
+def project(
+    sets: Sets, start: State, drivers: Records, detail: Detail = NO_DETAIL, keep_end: bool = False
+) -> Projection:
+    """Advance a replicate for each row of ``drivers``, with its own set and start if they vary."""
+    count, populations, _ = drivers.shape
+    found = Projection(
+        np.zeros(drivers.shape, layout.Totals.dtype),
+        np.zeros((count if keep_end else 1, populations), layout.Conditions.dtype),
+        empty_state(sets, count) if keep_end else _NO_STATE,
+    )
+    for name in ("bag_small", "bag_large", "bag_overall"):
+        found.conditions[name] = 1
+    year.project(
+        sets, start, drivers, _work(sets), found.totals, found.end, found.conditions, detail
+    )
+    return found
+
+
+def follow_recruits(
+    sets: Sets, chosen: Any, drivers: Records, steady: Records, state: State
+) -> None:
+    """Replace the chosen sets' ``steady`` values by those that they imply, and fill ``state``."""
+    life.follow_recruits(sets, chosen, drivers, _work(sets), _ledger(), steady, state, _NO_EGGS)
+
+
+def lifetime_eggs(sets: Sets, drivers: Records, steady: Records) -> tuple[Array, Array]:
+    """A recruit's eggs at equilibrium by set and population, unfished and fished."""
+    eggs = np.zeros((*steady.shape, 2))
+    chosen: Any = np.arange(len(steady))
+    life.follow_recruits(sets, chosen, drivers, _work(sets), _ledger(), steady, _NO_STATE, eggs)
+    return eggs[..., 0], eggs[..., 1]
+
+
+def empty_state(sets: Sets, count: int) -> State:
+    fisheries = sets.fisheries[0, 0]
+    cohorts = count, len(fisheries), fisheries["cohorts"].max()
+    return State(
+        np.zeros((*cohorts, fisheries["groups"].max())), np.zeros(cohorts), np.ones(cohorts[:2])
+    )
+
+
+def _work(sets: Sets) -> layout.Work:
+    populations, cohorts = sets.fisheries.shape[2], sets.fisheries["cohorts"][0].max()
+    return layout.Work(
+        np.zeros((populations, cohorts), layout.Cohort.dtype),
+        np.zeros(cohorts * (GROUPS + layout.CLASSES), layout.Slice.dtype),
+        np.zeros(populations),
+    )
+
+
+def _ledger() -> Any:
+    conditions, totals = layout.Conditions.dtype, layout.Totals.dtype
+    rooms: Any = np.zeros(3, conditions), np.zeros(3, totals), np.zeros(1, totals)
+    return life.Ledger(*rooms)
+
+
+def picked(array: Any, *index: Any) -> Any:
+    """Part of an array, unbroken in memory. Records move as bytes, which is many times faster."""
+    return np.ascontiguousarray(array.view(f"V{array.itemsize}")[index]).view(array.dtype)
+
+
+def copied(array: Any) -> Any:
+    return array.view(f"V{array.itemsize}").copy().view(array.dtype)
+
+
+def rows(arrays: Any, chosen: Any) -> Any:
+    """Some sets of a ``Sets`` or a ``State``. An array that all sets share stays as it is."""
+    return type(arrays)(*(each if len(each) == 1 else picked(each, chosen) for each in arrays))

@@ -1,0 +1,98 @@
+"""One period in the life of some cohorts. Projections and equilibria both run on this."""
+
+from collections.abc import Sequence
+
+from piscary.models.age_structured.kernel import bands, fishing, renewal
+from piscary.models.age_structured.kernel.layout import (
+    STOCKED,
+    Cohort,
+    Conditions,
+    Fishery,
+    Numbers,
+    Rates,
+    Slice,
+    Totals,
+)
+from piscary.models.age_structured.kernel.slices import grow_and_slice
+from piscary.models.compiled import inlined, step
+
+
+@step
+def live_period(
+    fishery: Fishery,
+    rates: Sequence[Sequence[Rates]],
+    points: Numbers,
+    conditions: Conditions,
+    cohorts: Sequence[Cohort],
+    period: int,
+    stocked: float,
+    slices: Sequence[Slice],
+    totals: Totals,
+) -> int:
+    """Spawn, lose, stock, grow and decide every slice's fate; ``bury`` then removes the dead.
+
+    ``rates`` are the period's, by sex and age. Returns how many slices there are.
+    """
+    if period == 0:
+        for index in range(len(cohorts)):
+            if cohorts[index].present:
+                renewal.set_gain(fishery, points, conditions, cohorts[index])
+    if period == fishery.spawning.period:
+        renewal.spawn(fishery, rates, points, cohorts, totals)
+    if period == fishery.deaths.loss_period:
+        _lose_adults(fishery, rates, cohorts, totals)
+    if period == fishery.stocking.period and stocked > 0:
+        _stock_catchables(fishery, points, conditions, cohorts, stocked, totals)
+    count = grow_and_slice(fishery, rates, points, conditions, cohorts, period, slices)
+    if fishing.bag_applies(fishery, conditions, period):
+        fishing.add_demand(fishery, conditions, period, slices[:count])
+    if not conditions.bags_held:
+        fishing.fill_bags(fishery, conditions, period)
+    for index in range(count):
+        piece = slices[index]
+        fishing.decide_fate(fishery, conditions, period, piece)
+        fishing.tally(fishery, period, piece, cohorts[piece.cohort], conditions.measured, totals)
+    return count
+
+
+@step
+def bury(cohorts: Sequence[Cohort], slices: Sequence[Slice], count: int) -> None:
+    for index in range(count):
+        fishing.remove_dead(slices[index], cohorts[slices[index].cohort])
+
+
+@inlined
+def _lose_adults(
+    fishery: Fishery, rates: Sequence[Sequence[Rates]], cohorts: Sequence[Cohort], totals: Totals
+) -> None:
+    for index in range(len(cohorts)):
+        cohort = cohorts[index]
+        share = rates[cohort.sex][cohort.age].loss
+        cohort.lost = share * bands.whole_number(fishery, cohort)
+        bands.scale(cohort, 0, fishery.groups, 1 - share)
+        totals.other_deaths += cohort.lost
+
+
+@inlined
+def catchables_in(fishery: Fishery, cohort: Cohort, stocked: float) -> float:
+    """How many of the fish stocked at catchable size join this cohort."""
+    joins = cohort.origin == STOCKED and cohort.age == fishery.stocking.age
+    return stocked * fishery.stocking.survival / fishery.sexes if joins else 0.0
+
+
+@inlined
+def _stock_catchables(
+    fishery: Fishery,
+    points: Numbers,
+    conditions: Conditions,
+    cohorts: Sequence[Cohort],
+    stocked: float,
+    totals: Totals,
+) -> None:
+    for index in range(len(cohorts)):
+        cohort = cohorts[index]
+        number = catchables_in(fishery, cohort, stocked)
+        if number > 0:
+            renewal.add_fish(fishery, cohort, number, fishery.stocking.length)
+            renewal.set_gain(fishery, points, conditions, cohort)
+            totals.entered += number
