@@ -81,9 +81,9 @@ def test_sobol_indices_of_a_result_and_of_a_difference_are_the_analytic_ones():
     scenario = schaefer(uncertain=ranges).with_alternatives({"richer": {R: 1.0}})
     result = piscary.sensitivity(scenario, metrics="msy_kg", parameters=R, samples=512)
     table = result.sobol().set_index(["alternative", "parameter"])
-    # The MSY is r K / 4, so the difference is (1 - r) K / 4.
-    for name, rate in (("baseline", [0.3, 0.9]), ("richer", [0.1, 0.7])):
-        first_order, total = product_indices(rate, ranges[K])
+    # The MSY is r K / 4, and the alternative keeps r's draw, so the difference is a multiple of it.
+    first_order, total = product_indices(*ranges.values())
+    for name in ("baseline", "richer"):
         assert list(table.loc[name, "first_order"][[R, K]]) == pytest.approx(first_order, abs=0.02)
         assert list(table.loc[name, "total"][[R, K]]) == pytest.approx(total, abs=0.02)
     assert (table.loc["richer", "chance_higher"] == 1).all()
@@ -99,13 +99,13 @@ def test_a_population_among_several_is_named_before_its_metric():
 
 
 def test_sobol_indices_share_out_a_strong_interaction():
-    # About their middles, the difference (0.6 - r) K / 4 is r's doing, alone or together with K.
-    scenario = schaefer(uncertain={R: [0.3, 0.9], K: [10, 1990]})
-    scenario = scenario.with_alternatives({"middle": {R: 0.6}})
+    # Ranges that reach almost to 0 leave a seventh of the variance to r and K together.
+    ranges = {R: [0.01, 1.19], K: [10, 1990]}
+    scenario = schaefer(uncertain=ranges).with_alternatives({"poorer": {R: 0.2}})
     table = piscary.sensitivity(scenario, metrics="msy_kg", parameters=R, samples=512).sobol()
-    rows = table.query("alternative == 'middle'").set_index("parameter").loc[[R, K]]
-    alone = 1 / (1 + 0.99**2 / 3)
-    expected = np.array([[alone, 1], [0, 1 - alone]])
+    rows = table.query("alternative == 'poorer'").set_index("parameter").loc[[R, K]]
+    expected = np.transpose(product_indices(*ranges.values()))
+    assert (expected[:, 1] - expected[:, 0] > 0.13).all()
     assert rows[["first_order", "total"]].to_numpy() == pytest.approx(expected, abs=0.02)
 
 

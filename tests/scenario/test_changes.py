@@ -100,7 +100,7 @@ def test_an_uncertain_input_has_its_distribution(spread, expected):
 
 def test_each_replicate_is_the_whole_comparison_at_its_drawn_values():
     certain = pond().with_alternatives(
-        {"limit": {"regulation.minimum": 400}, "calm": {"fishing.instantaneous": 0.1}}
+        {"limit": {"regulation.minimum": 400}, "calm": {"fishing.voluntary_release": 0.7}}
     )
     doubts = {"fishing.instantaneous": [0.2, 0.8], "growth.von_bertalanffy.linf": {"sd": "1 in"}}
     scenario = certain.with_changes({"uncertain": doubts})
@@ -164,13 +164,13 @@ def test_reusing_a_result_simulates_only_what_changed(monkeypatch):
         lake.with_alternatives({"a": stock, "b": {"regulation.minimum": 300}}), replicates=4
     )
     plan = Plan.for_run(lake.with_alternatives({"limit": limit, "renamed": stock}), 4)
-    fresh, simulated, simulate = piscary.Result(plan), [], lake.model.simulate
+    fresh, simulated, simulate = piscary.Result(plan), [], lake.model.simulate_only
 
-    def counting(model, draws):
+    def counting(model, *asked):
         simulated.append(model.inputs.regulation.minimum)
-        return simulate(model, draws)
+        return simulate(model, *asked)
 
-    monkeypatch.setattr(lake.model, "simulate", counting)
+    monkeypatch.setattr(lake.model, "simulate_only", counting)
     reused = piscary.Result(plan, reuse=earlier)
     assert set(simulated) == {350}
     assert reused.summary().equals(fresh.summary())
