@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -26,6 +27,7 @@ from piscary.simulation.variation import Links, Variation
 
 BASELINE = "baseline"
 _NOT_INPUTS = ("alternatives", "changes", "uncertain")
+_OBSERVED = re.compile(r"(populations\.[^.]+\.)?observed\.")
 _LONGEST_NAME = 200
 
 
@@ -165,8 +167,12 @@ class Scenario:
         return _unshared(lookup(self.inputs, path))
 
     def parameters(self) -> dict[str, Parameter]:
-        """The baseline's numbers by path, leaving out the settings of the run."""
-        return {each.path: each for each in parameters(self.inputs) if each.path not in RUN_KEYS}
+        """The baseline's numbers by path, leaving out observations and the run's settings."""
+        return {
+            each.path: each
+            for each in parameters(self.inputs)
+            if each.path not in RUN_KEYS and not _OBSERVED.match(each.path)
+        }
 
     def variation(self, drawn: Mapping[str, Array]) -> Variation:
         """Every alternative's inputs when the baseline's numbers take these values, by path."""

@@ -11,6 +11,7 @@ from piscary.models.sections.fishing import Fishing, Regulation
 from piscary.models.sections.growth import Growth, Weight
 from piscary.models.sections.influences import Influenced, Series
 from piscary.models.sections.mortality import Losses, NaturalMortality
+from piscary.models.sections.observed import Observed
 from piscary.models.sections.periods import Periods, PeriodStarts
 from piscary.models.sections.reproduction import Age, Recruitment, Spawning, Stocking
 from piscary.scenario.dates import FIRST_OF_EACH_MONTH
@@ -69,6 +70,7 @@ class Population(Section):
         None, "Lengths for PSD. Left out, the published ones for the species."
     )
     thresholds: Thresholds = optional(Thresholds, "Levels that managers want to stay above.")
+    observed: Observed | None = optional(None, "What surveys saw, to set the baseline beside.")
 
     @property
     def categories(self) -> SizeCategories | None:
