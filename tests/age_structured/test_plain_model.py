@@ -84,7 +84,7 @@ def compare(lake, yearly, histories, replicate):
     """The lake's inputs say which metrics are due, so that a missing or empty one fails."""
     for index, (population, years) in enumerate(histories.items()):
         totals, inputs = [year.totals for year in years], lake["populations"][population]
-        due = [*ALWAYS, *RATIOS]
+        due = [*ALWAYS, *RATIOS, "number_over_length", "total_mortality"]
         if "stocking" in inputs:
             due += ["stocked"]
         else:
@@ -97,6 +97,10 @@ def compare(lake, yearly, histories, replicate):
                 above, below, scale = RATIOS[name]
                 ours = ours[[each[below] > 1e-6 for each in totals]]
                 expected = [t[above] * scale / t[below] for t in totals if t[below] > 1e-6]
+                assert ours == pytest.approx(expected, rel=1e-6, abs=1e-9), name
+            elif name == "total_mortality":
+                ours = ours[[each["counted"] > 1e-6 for each in totals]]
+                expected = [t[name] for t in totals if t["counted"] > 1e-6]
                 assert ours == pytest.approx(expected, rel=1e-6, abs=1e-9), name
             else:
                 assert ours == pytest.approx([t[name] for t in totals], rel=1e-6, abs=1e-6), name

@@ -214,6 +214,8 @@ def invented_lake(seed, most_populations=3, length_cv=0.0):
     lake = Inventor(random.Random(seed)).lake(most_populations)
     for population in lake["populations"].values():
         population["growth"]["length_cv"] = length_cv
+        population["length_of_interest"] = 280
+        population["fishing"]["total_mortality_from_age"] = min(population["ages"], 2)
         # From a stream of its own, so that each seed keeps the lake that it has always given.
         warmth = random.Random(seed + 1)
         if warmth.random() < 0.3:

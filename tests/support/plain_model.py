@@ -242,9 +242,11 @@ class Year:
                     for sex in SEXES
                 ]
                 changed = [*changed, *added]
+                self.totals["counted"] += catchables * (age >= first_counted(p))
             for cohort in changed:
                 cohort.gain = self.growth * p.gain(cohort.sex, cohort.length)
             self.fish(period)
+        self.totals["survivors"] = counted(p, self.cohorts)
         return self
 
     def spawn(self):
@@ -378,8 +380,16 @@ def join(cohorts, new):
     return new
 
 
+def first_counted(p):
+    return p.fishing.get("total_mortality_from_age", 1)
+
+
+def counted(p, cohorts):
+    return sum(sum(each.numbers) for each in cohorts if each.age >= first_counted(p))
+
+
 def census(p, cohorts):
-    totals = Counter()
+    totals = Counter(counted=counted(p, cohorts))
     for cohort in cohorts:
         for multiple, number in zip(p.multiples, cohort.numbers, strict=True):
             length = multiple * cohort.length
@@ -387,6 +397,7 @@ def census(p, cohorts):
                 number=number,
                 biomass_kg=number * p.grams(length) / 1000,
                 recruits=number * (cohort.age == 1),
+                number_over_length=number * (length >= p.inputs.get("length_of_interest", 0)),
             )
             for name, least in p.inputs.get("size_categories", {}).items():
                 totals[name] += number * (length >= least)
@@ -408,7 +419,13 @@ def eggs_per_recruit(p, growth=1, mortality=1, effort=1, bags=None):
     return totals
 
 
-def wild_recruits(p, totals, density, year):
+def response(p, name, density, usual):
+    """The factor on growth or on mortality."""
+    power = p.inputs.get("responses", {}).get(name, 0) * (-1 if name == "growth" else 1)
+    return min(max((max(density, 1e-99) / usual) ** power, 0.5), 2) if power else 1
+
+
+def wild_recruits(p, totals, density, year, anchor):
     section, spared = p.recruitment, 1 - p.losses.get("eggs", 0)
     stock = spared * totals["eggs" if "fecundity" in (p.spawning or {}) else "spawning_biomass_kg"]
     if "egg_survival" in section:
@@ -417,6 +434,11 @@ def wild_recruits(p, totals, density, year):
         recruits = form["a"] * stock / (1 + form["b"] * stock)
     elif form := section.get("ricker"):
         recruits = form["a"] * stock * math.exp(-form["b"] * stock)
+    elif (h := p.inputs.get("responses", {}).get("steepness", 1)) < 1 and anchor["eggs"]:
+        k = max(anchor["spr"] * 4 * h / (1 - h), 1.1)
+        x = spared * totals["eggs"] / (anchor["eggs_spared"] * anchor["eggs"])
+        c = 1 + p.inputs["responses"].get("overcompensation", 0)
+        recruits = anchor["eggs_spared"] * section["number"] * x * k / (1 + (k - 1) * x**c)
     else:
         recruits = spared * entry(section.get("number", 0), year)
     return recruits * curve(section.get("density"), density)
@@ -440,10 +462,13 @@ def outside_factor(lake, name, process, year, normal, uniform):
     """What chance and the environment do to a process in a year."""
     section = lake["populations"][name].get(process, {})
     z, rho, sd = normal(name, process)[0], section.get("autocorrelation", 0), section.get("sd", 0)
-    for fresh in normal(name, process)[1:year]:
+    before = normal(name, f"warm_up.{process}")[: 1 - year] if year < 1 else []
+    for fresh in before or normal(name, process)[1:year]:
         z = rho * z + math.sqrt(1 - rho**2) * fresh
     lognormal = section.get("distribution") == "lognormal"
     factor = math.exp(sd * z - sd**2 / 2) if lognormal else max(1 + sd * z, 0)
+    if (drift := section.get("drift")) and year > 0:
+        factor *= math.exp(drift * sum(normal(name, "drift")[:year]) - year * drift**2 / 2)
     if strong := section.get("strong_year"):
         due = (
             year % strong["every"] == 0
@@ -451,21 +476,24 @@ def outside_factor(lake, name, process, year, normal, uniform):
             else uniform(name, "strong_year")[year - 1] < strong["chance"]
         )
         factor *= strong["multiple"] if due else 1
-    if response := section.get("environment"):
-        total = response["intercept"]
-        for key, slope in response["slopes"].items():
+    if effect := section.get("environment"):
+        total = effect["intercept"]
+        for key, slope in effect["slopes"].items():
             series = lake["environment"][key]
             value = entry(series.get("values", series.get("mean")), year)
             total += slope * (
                 value + series.get("sd", 0) * normal("", f"environment.{key}")[year - 1]
             )
-        low, high = response.get("limits", (0, 100))
+        low, high = effect.get("limits", (0, 100))
         factor *= min(max(total, low), high)
     return factor
 
 
-def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None):
-    """Each population's totals by year. ``normal`` and ``uniform`` give a process's draws."""
+def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None, anchors=None):
+    """Each population's totals by year. ``normal`` and ``uniform`` give a process's draws.
+
+    ``anchors`` has each population's totals and SPR at the baseline's equilibrium, for responses.
+    """
     fish, history, efforts = {}, {}, {}
     for name, inputs in scenario["populations"].items():
         p, history[name], efforts[name] = Population(inputs, groups), [], 1.0
@@ -475,7 +503,7 @@ def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None):
             for sex in SEXES
             for age, number in enumerate(inputs["initial"], 1)
         ]
-    for number in range(1, scenario["years"] + 1):
+    for number in range(1 - scenario.get("warm_up_years", 0), scenario["years"] + 1):
         lake = in_force(scenario, number)
         populations = {
             name: Population(inputs, groups) for name, inputs in lake["populations"].items()
@@ -495,6 +523,10 @@ def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None):
                 curve(p.natural.get("density"), density["natural_mortality"])
                 * outside["natural_mortality"]
             )
+            anchor = (anchors or {}).get(name, {"biomass_kg": 1})
+            usual = anchor["biomass_kg"] / lake["area"]
+            growth *= response(p, "growth", density["growth"], usual)
+            mortality *= response(p, "mortality", density["natural_mortality"], usual)
             since = number - p.stocking.get("first_year", 1)
             stocked = entry(p.stocking.get("number", 0), number) * (
                 since >= 0 and since % p.stocking.get("every", 1) == 0
@@ -503,7 +535,7 @@ def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None):
             year = Year(p, fish[name], growth, mortality, efforts[name]).live(alive * catchable)
             fish[name] = year.age()
             wild = (
-                wild_recruits(p, year.totals, density["recruitment"], number)
+                wild_recruits(p, year.totals, density["recruitment"], number, anchor)
                 * outside["recruitment"]
             )
             for origin, young in ((False, wild), (True, alive * (not catchable))):
@@ -518,10 +550,15 @@ def simulate(scenario, normal, uniform, groups=1, usual_catch_rates=None):
             )
             effort = year.effort * sum(year.pressure[i] * p.effort(i) for i in periods)
             year.totals["catch_rate"] = year.totals["catch"] / effort if effort else 0
-            if (response := p.fishing.get("effort_response")) and usual_catch_rates:
-                drawn = (year.totals["catch_rate"] / usual_catch_rates[name]) ** response[
+            if (anglers := p.fishing.get("effort_response")) and usual_catch_rates:
+                drawn = (year.totals["catch_rate"] / usual_catch_rates[name]) ** anglers[
                     "elasticity"
                 ]
                 efforts[name] = min(max(drawn, 0.1), 3)
-            history[name].append(year)
+            if start := year.totals["counted"]:
+                year.totals["total_mortality"] = -math.log(
+                    max(year.totals["survivors"] / start, 1e-12)
+                )
+            if number > 0:
+                history[name].append(year)
     return history

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Protocol, Self
 
 import numpy as np
@@ -74,6 +74,8 @@ class Outcome:
 
     values: Mapping[str, Array]
     warnings: Sequence[str] = ()
+    doubts: Mapping[str, int] = field(default_factory=dict)
+    """Warnings that matter only if they hold in more than a few replicates, and in how many."""
 
 
 @dataclass(frozen=True)

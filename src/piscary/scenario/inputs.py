@@ -15,7 +15,8 @@ DEFAULT_MODEL = "age-structured"
 UNNAMED_POPULATION = "fish"
 
 RUN_KEYS = frozenset(
-    {"format", "model", "name", "units", "replicates", "seed", "years", "summary_years"}
+    {"format", "model", "name", "units", "replicates", "seed"}
+    | {"years", "summary_years", "warm_up_years"}
 )
 """Keys that describe the run as a whole, so that no alternative may change them."""
 

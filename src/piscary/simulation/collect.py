@@ -1,6 +1,7 @@
 """Turn what models return into metrics, by replicate and, when asked, by year."""
 
 import functools
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from piscary.simulation.plan import Plan, Progress
 MOST_VALUES = 400_000_000
 """The most numbers that a result may hold: 3.2 GB."""
 _MOST_WARNINGS = 20
+_FEW = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,14 @@ def collect(
         store.copy(index, earlier, place)
         warnings[index] = earlier.warnings[place]
     wanted = [index for index in range(count) if index not in places]
-    for index, found in plan.each(store.add, progress, wanted):
+    doubts: Counter[tuple[int, str]] = Counter()
+    for index, found, counted in plan.each(store.add, progress, wanted):
         warnings[index].update(dict.fromkeys(found))
+        doubts.update({(index, text): count for text, count in counted.items() if count})
+    for (index, text), held in doubts.items():
+        if held > _FEW * plan.replicates:
+            some = f"In {held:,} of {plan.replicates:,} replicates, " * (held < plan.replicates)
+            warnings[index][some + text] = None
     return Collected(*store.finish(), warnings)
 
 
@@ -130,7 +138,9 @@ class _Store:
         self._by_replicate = np.empty((*self._filled.shape, self._populations, plan.replicates))
         self._by_year = np.empty((*self._by_replicate.shape, self._years)) if by_year else None
 
-    def add(self, index: int, model: Model[Any], draws: Stream) -> tuple[int, Sequence[str]]:
+    def add(
+        self, index: int, model: Model[Any], draws: Stream
+    ) -> tuple[int, Sequence[str], Mapping[str, int]]:
         outcome = model.simulate_only(draws, self._wanted)
         recipe = _recipe(type(model), tuple(outcome.values))
         stacked = np.empty((len(outcome.values), draws.replicates, self._populations, self._years))
@@ -146,7 +156,7 @@ class _Store:
             self._write(self._by_year[:, index], recipe.metrics, draws.places, yearly)
         self._written.append((recipe.metrics, index, draws.places))
         self._filled[recipe.metrics, index] = True
-        return index, outcome.warnings
+        return index, outcome.warnings, outcome.doubts
 
     @staticmethod
     def _write(store: Array, metrics: Any, places: Any, values: Array) -> None:

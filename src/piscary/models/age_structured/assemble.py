@@ -9,6 +9,7 @@ import numpy as np
 from piscary.biology.recruitment import beverton_holt_from_steepness, ricker_from_steepness
 from piscary.models.age_structured import catch_rates
 from piscary.models.age_structured import rates as tables
+from piscary.models.age_structured.anchors import LEAST_COMPENSATION, Anchor, first_counted_age
 from piscary.models.age_structured.groups import group_count, growth_groups
 from piscary.models.age_structured.inputs import PROCESSES, Lake, Population
 from piscary.models.age_structured.kernel import layout
@@ -51,6 +52,9 @@ class Derived:
     """By set, sex and age. They stand in for the rate as given."""
     unfished_stock_per_recruit: Array | None = None
     usual_catch_rate: Array | float = 0.0
+    anchor: Anchor | None = None
+    """Without it, nothing responds."""
+    counted_age: Array | None = None
 
 
 def _fill(records: Records, **values: Any) -> None:
@@ -134,6 +138,10 @@ def assemble(
             _fill_effort(fishery["anglers"], population, periods, own_rates["fishing"], own)
             _fill_spawning(fishery["spawning"], population, periods, curves)
             _fill_recruitment(fishery["recruitment"], population, own, curves)
+            counted = first_counted_age(population) if own.counted_age is None else own.counted_age
+            _fill(fishery, counted_age=np.minimum(counted, shape.ages) - 1)
+            if own.anchor:
+                _fill_responses(fishery, population, own.anchor)
             links[:, phase, index, :, index] = 1
             for process, section in population.processes.items():
                 for name, weight in (section.density_weights or {}).items():
@@ -173,6 +181,8 @@ def _fill_body(
     _fill(fishery, ages=shape.ages, sexes=shape.sexes, groups=shape.groups, cohorts=shape.cohorts)
     _fill(fishery, periods=len(periods), plus_group=population.plus_group)
     _fill(fishery, weight_a=population.weight.coefficient, weight_b=population.weight.b)
+    of_interest = population.length_of_interest
+    _fill(fishery, length_of_interest=-1 if of_interest is None else of_interest)
     if categories := population.categories:
         _fill(fishery, has_categories=True, categories=side_by_side(categories[:5]))
     _fill_growth(fishery["growth"], population, shape, periods, curves)
@@ -323,4 +333,26 @@ def _fill_recruitment(
             )
         _fill(
             records, source=layout.RICKER if recruitment.ricker else layout.BEVERTON_HOLT, a=a, b=b
+        )
+
+
+def _fill_responses(fishery: Records, population: Population, anchor: Anchor) -> None:
+    """A lake that has no fish today has no point to pass through, and does not respond."""
+    assert population.responses
+    responses = population.responses
+    for records, elasticity, density in (
+        (fishery["growth"]["response"], -responses.growth, anchor.growth_density),
+        (fishery["deaths"]["response"], responses.mortality, anchor.mortality_density),
+    ):
+        _fill(records, elasticity=np.where(density > 0, elasticity, 0), usual_density=density)
+    if population.recruits_respond:
+        compensation = anchor.compensation(responses.steepness)
+        responds = np.isfinite(compensation) & (anchor.eggs * anchor.eggs_spared > 0)
+        _fill(
+            fishery["recruitment"],
+            source=np.where(responds, layout.SHEPHERD, layout.GIVEN),
+            compensation=np.maximum(compensation, LEAST_COMPENSATION),
+            dome=responses.overcompensation,
+            usual_eggs=anchor.eggs * anchor.eggs_spared,
+            usual_spared=anchor.eggs_spared,
         )

@@ -1,6 +1,6 @@
 """Today's lake: the starting fish, and the reference values that all alternatives share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 
 from piscary.errors import InputError, Problem
 from piscary.models.age_structured import catch_rates
+from piscary.models.age_structured.anchors import Anchor, first_counted_age
 from piscary.models.age_structured.assemble import Derived, Shape, assemble
 from piscary.models.age_structured.drivers import steady_drivers, usual_cycle
 from piscary.models.age_structured.equilibrium import Equilibrium, OrdinaryYears
 from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.settling import Trend
+from piscary.models.age_structured.spawning_potential import spawning_potential
 from piscary.models.age_structured.standing import (
     Standing,
     as_given,
@@ -23,12 +25,19 @@ from piscary.models.age_structured.standing import (
 )
 from piscary.models.lazy import lazy
 from piscary.models.protocol import Array
+from piscary.models.sections.fishing import SOLVED_KINDS
 from piscary.scenario.per_set import alike
-from piscary.scenario.rates import MOST_PERIODS
 
 SEED_RECRUITS_PER_HA = 10.0
-_MOST_BAG_ROUNDS = 60
+_MOST_ROUNDS = 60
 _ROUNDS_IF_CYCLING = 4
+_STATED = (
+    "instantaneous",
+    "conditional",
+    "exploitation",
+    *SOLVED_KINDS,
+    "total_mortality_from_age",
+)
 _NO_FISHING = np.zeros((1, 2, 1))
 
 
@@ -52,7 +61,7 @@ class Baseline:
         self.populations = list(lake.stocks().values())
         self.shapes = [Shape.fitting([each]) for each in self.populations]
         self._central = central if central and central.shapes == self.shapes else None
-        self._solved: list[tuple[Any, Array]] = []
+        self._variants: list[tuple[Any, Baseline]] = []
 
     def derived_for(self, lake: Lake) -> list[Derived]:
         """The values for a variant of this lake, which new rules or habitat leave as they are."""
@@ -61,41 +70,96 @@ class Baseline:
         ]
 
     def _derive(self, lake: Lake, index: int, population: Population) -> Derived:
-        today, derived = self.populations[index], Derived()
+        today, fishing = self.populations[index], population.fishing
+        counted = population if fishing.total_mortality_from_age else today
+        derived = Derived(counted_age=first_counted_age(counted))
+        same_eggs = _has_eggs(today) == _has_eggs(population)
         if _steepness_recruits(population):
-            same = _steepness_recruits(today) and _has_eggs(today) == _has_eggs(population)
+            same = _steepness_recruits(today) and same_eggs
             reference = self if same else Baseline(lake, self._sets)
             derived = replace(derived, unfished_stock_per_recruit=reference._unfished_stock[index])
-        if population.fishing.measured_exploitation is not None:
-            derived = replace(derived, catch_rates=self._rates_behind(lake, index, population))
-        if population.fishing.effort_response:
+        if fishing.kind in SOLVED_KINDS:
+            solved = self._stating(lake, index, population)._own[index].catch_rates
+            derived = replace(derived, catch_rates=solved)
+        if fishing.effort_response:
             usual = self.equilibrium.steady["catch_rate"][:, index, None]
             derived = replace(derived, usual_catch_rate=usual)
+        if population.responses:
+            same = not population.recruits_respond or (today.spawning and same_eggs)
+            reference = self if same else Baseline(lake, self._sets)
+            derived = replace(derived, anchor=reference._anchors[index])
         return derived
 
-    def _rates_behind(self, lake: Lake, index: int, population: Population) -> Array:
-        today, measured = self.populations[index], population.fishing.measured_exploitation
-        natural = population.natural_mortality
+    def _stating(self, lake: Lake, index: int, population: Population) -> "Baseline":
+        """Today's lake, had its fishing been measured as this population's is."""
+        today, natural = self.populations[index], population.natural_mortality
+        stated = {key: getattr(population.fishing, key) for key in _STATED}
         same_arithmetic = (natural.expectation is None) == (
             today.natural_mortality.expectation is None
         )
-        if alike(measured, today.fishing.measured_exploitation) and same_arithmetic:
-            return np.asarray(self._own[index].catch_rates)
-        kinds = dict.fromkeys(("instantaneous", "conditional", "exploitation"))
-        changes: dict[str, Any] = {
-            "fishing": today.fishing.model_copy(update=kinds | {"measured_exploitation": measured}),
-            "natural_mortality": today.natural_mortality if same_arithmetic else natural,
-        }
-        if not same_arithmetic:
-            changes["periods"] = lake.periods_of(population).starts
-        key = index, measured, same_arithmetic or natural
-        for known, rates in self._solved:
+        if same_arithmetic and all(alike(stated[k], getattr(today.fishing, k)) for k in stated):
+            return self
+        key = index, stated, same_arithmetic or natural
+        for known, variant in self._variants:
             if alike(known, key):
-                return rates
-        variant = self.lake.with_population(index, today.model_copy(update=changes))
-        rates = np.asarray(Baseline(variant, self._sets)._own[index].catch_rates)
-        self._solved.append((key, rates))
-        return rates
+                return variant
+        changes: dict[str, Any] = {"fishing": today.fishing.model_copy(update=stated)}
+        if not same_arithmetic:
+            changes |= {"natural_mortality": natural, "periods": lake.periods_of(population).starts}
+        changed = self.lake.with_population(index, today.model_copy(update=changes))
+        self._variants.append((key, variant := Baseline(changed, self._sets)))
+        return variant
+
+    @lazy
+    def _anchors(self) -> list[Anchor]:
+        years, steady = self.equilibrium.years, self.equilibrium.steady
+        present = np.where(self.equilibrium.trends == Trend.DIES_OUT, 0, 1)
+        felt = np.einsum("spkq,sq->spk", years.sets.links[:, 0], steady["biomass_kg"] * present)
+        density = felt / years.sets.fisheries["area"][:, 0, :, None]
+        breeds = any(each.spawning for each in self.populations)
+        spr = spawning_potential(years, steady) if breeds else np.full(steady.shape, np.nan)
+        return [
+            Anchor(
+                density[:, index, layout.GROWTH, None],
+                density[:, index, layout.MORTALITY, None],
+                (steady["eggs"] * present)[:, index, None],
+                1 - population.losses.eggs,
+                spr[:, index, None],
+            )
+            for index, population in enumerate(self.populations)
+        ]
+
+    def doubts(self, lake: Lake, derived: Sequence[Derived]) -> Iterator[tuple[str, Array]]:
+        """What could not be as a variant of this lake states it, and in which sets."""
+        for index, population in enumerate(lake.stocks().values()):
+            rates, anchor = derived[index].catch_rates, derived[index].anchor
+            if population.fishing.total_mortality is not None and rates is not None:
+                key = lake.path_to(index, "fishing.total_mortality")
+                yield (
+                    f"{key} is no more than natural mortality, so no fish is caught. Lower one "
+                    "or raise the other.",
+                    rates[:, 0, 0] == 0,
+                )
+                yield (
+                    f"{key} is more than anglers could cause under the baseline's rules and "
+                    f"release, so the rate of being caught was held at {catch_rates.HIGHEST:g}. "
+                    "Natural mortality may be higher than stated.",
+                    rates[:, 0, 0] == catch_rates.HIGHEST,
+                )
+            if anchor is None or population.responses is None:
+                continue
+            key = lake.path_to(index, "responses")
+            yield (
+                f"{key} have no effect, since the baseline has no fish at equilibrium.",
+                (self.equilibrium.trends[:, index] == Trend.DIES_OUT),
+            )
+            if population.recruits_respond:
+                yield (
+                    f"{key}.steepness is so low that a stock with today's SPR could not replace "
+                    "itself, so it was taken to be just able to. Either the steepness is higher, "
+                    "or fishing is lighter than stated.",
+                    anchor.compensation(population.responses.steepness)[:, 0] <= 1,
+                )
 
     @lazy
     def _seeds(self) -> list[Standing]:
@@ -152,32 +216,31 @@ class Baseline:
     def _own(self) -> list[Derived]:
         """This lake's derived values, with effort as it is today."""
         derived = [Derived(None, stock) for stock in self._unfished_stock]
-        measured = {
+        stated = {
             index: each
             for index, each in enumerate(self.populations)
-            if each.fishing.measured_exploitation is not None
+            if each.fishing.kind in SOLVED_KINDS
         }
-        if not measured:
+        if not stated:
             return derived
         fisheries = self._ordinary([Derived(_NO_FISHING)] * len(derived)).sets.fisheries[:, 0]
-        in_bag, settled = np.ones((self._sets, len(derived), MOST_PERIODS)), None
-        done = np.zeros(self._sets, dtype=bool)
-        for rounds in range(_MOST_BAG_ROUNDS):
-            for index, population in measured.items():
-                periods = self.lake.periods_of(population)
-                fits = in_bag[:, index, : len(periods)]
-                rates = catch_rates.behind_measured(fisheries[:, index], population, periods, fits)
-                derived[index] = replace(derived[index], catch_rates=rates)
-            if not any(each.regulation.has_bag for each in measured.values()):
+        searches = {
+            index: catch_rates.search_for(fisheries[:, index], each, self.lake.periods_of(each))
+            for index, each in stated.items()
+        }
+        done, settled = np.zeros(self._sets, dtype=bool), None
+        for rounds in range(_MOST_ROUNDS):
+            for index, search in searches.items():
+                derived[index] = replace(derived[index], catch_rates=search.rates())
+            if not any(search.needs_the_lake for search in searches.values()):
                 break
-            # How full the bags get depends on the catch rate, and the other way about.
             settled = self._settle(derived, settled)
-            now = settled.steady["bag_overall"]
-            done |= np.abs(now - in_bag).max(axis=(1, 2)) < 1e-8
+            done |= np.all([each.is_met(settled.steady[:, i]) for i, each in searches.items()], 0)
             done |= (settled.trends == Trend.CYCLES).any(axis=1) & (rounds >= _ROUNDS_IF_CYCLING)
             if done.all():
                 break
-            in_bag[~done] = now[~done]
+            for index, search in searches.items():
+                search.learn(settled.steady[:, index], ~done)
         return derived
 
     def _settle(self, derived: Sequence[Derived], near: Equilibrium | None = None) -> Equilibrium:

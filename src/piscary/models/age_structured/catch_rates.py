@@ -1,4 +1,6 @@
-"""The rate of being caught behind a share that is harvested."""
+"""The rate of being caught behind a share that is harvested, or behind total mortality."""
+
+from typing import Any
 
 import numpy as np
 
@@ -9,10 +11,14 @@ from piscary.models.age_structured.inputs import Population
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.record import Records
 from piscary.models.age_structured.kernel.tagged import find_catch_rates
+from piscary.models.age_structured.outputs import total_mortality
 from piscary.models.protocol import Array
 from piscary.models.sections.fishing import out_of_reach
 from piscary.models.sections.periods import Periods
 from piscary.scenario.rates import padded
+from piscary.scenario.readers import INSTANTANEOUS
+
+HIGHEST = INSTANTANEOUS.high
 
 
 def behind_exploitation(
@@ -33,20 +39,74 @@ def behind_exploitation(
     return np.stack(found, axis=1)
 
 
-def behind_measured(
-    fisheries: Records, population: Population, periods: Periods, in_bag: Array
-) -> Array:
-    """The annual rates, by set, sex and age, that harvest the measured share of legal fish.
+class _MeasuredExploitation:
+    """The annual rates that harvest the measured share of legal fish.
 
-    ``in_bag`` is the share of each period's legal, wanted fish that fit in the bag.
+    How full the bags get depends on the rate of being caught, and the other way about.
     """
-    legal, own = not population.regulation.catch_and_release, engine.copied(fisheries)
-    by_sex = [
-        _solved(own, population, periods, sex, slice(None), legal, in_bag, harvested[:, 0])
-        for sex in range(1 + population.differs_by_sex)
-        for harvested in [tables.as_table(population.fishing, sex, population.ages)]
-    ]
-    return np.stack([by_sex[0], by_sex[-1]], axis=1)
+
+    def __init__(self, fisheries: Records, population: Population, periods: Periods) -> None:
+        self._fisheries, self._population = engine.copied(fisheries), population
+        self._periods, self._in_bag = periods, np.ones((len(fisheries), len(periods)))
+        self.needs_the_lake = population.regulation.has_bag
+
+    def rates(self) -> Array:
+        """The best estimate so far, by set, sex and age."""
+        population, by_sex = self._population, []
+        legal = not population.regulation.catch_and_release
+        for sex in range(1 + population.differs_by_sex):
+            harvested = tables.as_table(population.fishing, sex, population.ages)[:, 0]
+            fish = self._fisheries, population, self._periods, sex
+            by_sex.append(_solved(*fish, slice(None), legal, self._in_bag, harvested))
+        return np.stack([by_sex[0], by_sex[-1]], axis=1)
+
+    def is_met(self, steady: Records) -> Any:
+        """By set, whether the equilibrium under those rates bears them out."""
+        fits = steady["bag_overall"][:, : len(self._periods)]
+        return np.abs(fits - self._in_bag).max(axis=1) < 1e-8
+
+    def learn(self, steady: Records, going: Any) -> None:
+        self._in_bag[going] = steady["bag_overall"][going, : len(self._periods)]
+
+
+class _TotalMortality:
+    """The one rate, for all ages, at which the equilibrium has the stated Z: by secants from 0."""
+
+    needs_the_lake = True
+
+    def __init__(self, fisheries: Records, population: Population) -> None:
+        self._stated = np.ravel(np.asarray(population.fishing.total_mortality))
+        self._rate = np.zeros(len(fisheries))
+        self._before: tuple[Array, Array] | None = None
+
+    def rates(self) -> Array:
+        return np.repeat(self._rate[:, None, None], 2, axis=1)
+
+    def _shortfall(self, steady: Records) -> Array:
+        return np.asarray(self._stated - total_mortality(steady))
+
+    def is_met(self, steady: Records) -> Any:
+        short = self._shortfall(steady)
+        at_an_end = np.where(short > 0, self._rate == HIGHEST, self._rate == 0)
+        return ~(np.abs(short) > 1e-9) | at_an_end
+
+    def learn(self, steady: Records, going: Any) -> None:
+        short, slope = self._shortfall(steady), np.ones_like(self._rate)
+        if self._before:
+            moved = self._rate - self._before[0]
+            np.divide(self._before[1] - short, moved, out=slope, where=moved != 0)
+        self._before = self._rate, short
+        trial = np.clip(self._rate + short / np.maximum(slope, 1e-3), self._rate / 4, HIGHEST)
+        self._rate = np.where(going & ~self.is_met(steady), trial, self._rate)
+
+
+def search_for(
+    fisheries: Records, population: Population, periods: Periods
+) -> _MeasuredExploitation | _TotalMortality:
+    """The search for the rate of being caught behind what was measured under today's rules."""
+    if population.fishing.total_mortality is None:
+        return _MeasuredExploitation(fisheries, population, periods)
+    return _TotalMortality(fisheries, population)
 
 
 def for_ages(solved: Array, ages: int) -> Array:

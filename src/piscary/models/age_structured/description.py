@@ -18,6 +18,7 @@ _RATE_WORDS = {
     "expectation": "an expectation of death",
     "exploitation": "an exploitation rate",
     "measured_exploitation": "a rate solved from a measured exploitation",
+    "total_mortality": "a rate solved from a total mortality",
 }
 _PROCESS_WORDS = {
     "growth": "growth",
@@ -30,7 +31,10 @@ def describe(timeline: Timeline[Lake]) -> list[str]:
     """A paragraph on the water, and one on each population."""
     lake = timeline.inputs
     area = in_words(lake.area, "ha", lake.units)
-    paragraphs = [f"A water of {area}, followed for {counted(lake.years, 'year')}."]
+    past = (
+        f", after a warm-up of {counted(lake.warm_up_years, 'year')}" if lake.warm_up_years else ""
+    )
+    paragraphs = [f"A water of {area}, followed for {counted(lake.years, 'year')}{past}."]
     for name, population in zip(lake.population_names(), lake.stocks().values(), strict=True):
         steps = counted(len(lake.periods_of(population)), "period")
         oldest = f"{population.ages}{'+' * population.plus_group}"
@@ -38,6 +42,7 @@ def describe(timeline: Timeline[Lake]) -> list[str]:
             f"{name[0].upper()}{name[1:]}: ages 1 to {oldest}, in {steps} a year.",
             *_life(population, lake.units),
             *_sources(population, lake.units),
+            *_responses(population),
             *_fishery(population, lake.units),
             _start(population),
         ]
@@ -84,14 +89,15 @@ def _sources(population: Population, units: str) -> Iterator[str]:
     if recruitment is None:
         yield "There are no wild recruits."
     elif recruitment.number is not None:
-        yield (
-            f"{_fish(recruitment.number)} wild fish reach age 1 each year, whatever the spawning "
-            f"stock."
-        )
+        stock = "at today's" if population.recruits_respond else "whatever the"
+        fish = _fish(recruitment.number)
+        yield f"{fish} wild fish reach age 1 each year, {stock} spawning stock."
     elif recruitment.egg_survival:
         yield "Wild recruits come from the eggs of mature females."
     else:
         yield f"Wild recruits follow a {'Ricker' if recruitment.ricker else 'Beverton-Holt'} curve."
+    if recruitment and recruitment.drift:
+        yield f"Mean recruitment drifts by about {percent(recruitment.drift)} a year."
     if stocking.is_used:
         size = (
             f"fish of {in_words(stocking.length, 'mm', units)}" if stocking.length else "young fish"
@@ -108,6 +114,24 @@ def _sources(population: Population, units: str) -> Iterator[str]:
     }
     if lost := [name for name, share in losses.items() if share]:
         yield f"Some {listed(lost)} are lost to other causes."
+
+
+def _responses(population: Population) -> Iterator[str]:
+    if (responses := population.responses) is None:
+        return
+    if population.recruits_respond:
+        fall = ", and fall when spawners are very many" if responses.overcompensation else ""
+        yield f"Recruits follow spawners with a steepness of {responses.steepness:.3g}{fall}."
+    effects = [
+        f"{words} by {percent(abs(1.1 ** (sign * elasticity) - 1))}"
+        for words, sign, elasticity in (
+            ("slows growth", -1, responses.growth),
+            ("raises natural mortality", 1, responses.mortality),
+        )
+        if elasticity
+    ]
+    if effects:
+        yield f"A tenth more biomass than today's {listed(effects)}."
 
 
 def _fishery(population: Population, units: str) -> Iterator[str]:
@@ -138,7 +162,7 @@ def _start(population: Population) -> str:
 
 
 def conversion_notes(lake: Lake, solved: Sequence[Array | None]) -> list[str]:
-    """What each measured exploitation was converted to."""
+    """What each measured exploitation or total mortality was converted to."""
     notes = []
     for index, (population, rates) in enumerate(zip(lake.stocks().values(), solved, strict=True)):
         if rates is not None:
@@ -150,10 +174,10 @@ def conversion_notes(lake: Lake, solved: Sequence[Array | None]) -> list[str]:
             span = " to ".join(
                 dict.fromkeys(f"{end:.3f}" for end in (np.min(rates), np.max(rates)))
             )
+            key = lake.path_to(index, f"fishing.{population.fishing.kind}")
             notes.append(
-                f"{lake.path_to(index, 'fishing.measured_exploitation')} was converted to a rate "
-                f"of "
-                f"being caught, fishing.{kind} = {span}, allowing for the baseline's rules and "
+                f"{key} was converted to a rate "
+                f"of being caught, fishing.{kind} = {span}, allowing for the baseline's rules and "
                 "release. Every alternative uses that rate."
             )
     return notes

@@ -1,11 +1,12 @@
 """What differs from year to year: the calendar, chance and the environment."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from piscary.models.age_structured import engine
 from piscary.models.age_structured.inputs import Lake, Population
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.record import Records
@@ -53,23 +54,78 @@ def steady_drivers(shape: tuple[int, ...]) -> Records:
 
 def yearly_drivers(timeline: Timeline[Lake], draws: Draws) -> tuple[Records, list[str]]:
     """Factors by replicate, population and year, and any warnings about the environment."""
-    count = timeline.inputs.years
-    drivers = steady_drivers((draws.replicates, len(timeline.inputs.stocks()), count))
+    labels = np.arange(1, timeline.inputs.years + 1)
+    drivers = steady_drivers((draws.replicates, len(timeline.inputs.stocks()), len(labels)))
     warnings: list[str] = []
     for lake, during in _phases(timeline):
         environment = _environment(lake, draws, during, warnings)
+        for index, process, factor in _factors(lake, draws, labels, environment):
+            drivers[process][:, index, during] = factor[:, during]
         for index, (name, population) in enumerate(lake.stocks().items()):
-            for process, section in population.processes.items():
-                factor = _deviates(section, draws, name, process, count)
-                if isinstance(section, Recruitment) and section.strong_year:
-                    chances = draws.uniform(name, "strong_year", count) if draws.random else None
-                    factor = factor * _strong_years(section, np.arange(1, count + 1), chances)
-                if section.environment:
-                    factor = factor * section.environment.factor(environment)
-                if factor is not _ONE:
-                    every_year = np.broadcast_to(factor, (draws.replicates, count))
-                    drivers[_DRIVER[process]][:, index, during] = every_year[:, during]
+            if draws.random and population.recruitment and population.recruitment.drift:
+                steps = draws.normal(name, "drift", len(labels))
+                wander = _wander(population.recruitment.drift, steps)
+                drivers["recruitment"][:, index, during] *= wander[:, during]
     return drivers, warnings
+
+
+def _wander(drift: float, steps: Array) -> Array:
+    """A random walk in the logarithm, exp(drift × Σz − t × drift²/2), whose mean stays 1."""
+    return np.asarray(np.exp(np.cumsum(drift * steps - drift**2 / 2, axis=1)))
+
+
+def _factors(
+    lake: Lake, draws: Draws, labels: Any, environment: dict[str, Array]
+) -> Iterator[tuple[int, str, Array]]:
+    """Each population's drivers that are not 1, by replicate and year."""
+    count = len(labels)
+    for index, (name, population) in enumerate(lake.stocks().items()):
+        for process, section in population.processes.items():
+            factor = _deviates(section, draws, name, process, count)
+            if isinstance(section, Recruitment) and section.strong_year:
+                chances = draws.uniform(name, "strong_year", count) if draws.random else None
+                factor = factor * _strong_years(section, labels, chances)
+            if section.environment:
+                factor = factor * section.environment.factor(environment)
+            if factor is not _ONE:
+                yield index, _DRIVER[process], np.broadcast_to(factor, (draws.replicates, count))
+
+
+class _Backwards:
+    """Year 1's draws, and then those of the years before it, the latest first.
+
+    Deviates that are correlated run back from year 1 as they run on from it, so a past leaves the
+    luck of the future as it was.
+    """
+
+    def __init__(self, draws: Draws) -> None:
+        self._draws, self.replicates, self.random = draws, draws.replicates, draws.random
+
+    def uniform(self, population: str, process: str, count: int) -> Array:
+        return self._joined(self._draws.uniform, population, process, count)
+
+    def normal(self, population: str, process: str, count: int) -> Array:
+        return self._joined(self._draws.normal, population, process, count)
+
+    @staticmethod
+    def _joined(draw: Any, population: str, process: str, count: int) -> Array:
+        past = draw(population, f"warm_up.{process}", count - 1)
+        return np.concatenate([draw(population, process, 1), past], axis=1)
+
+
+def warm_up(lake: Lake, sets: int, draws: Draws) -> tuple[Records, Records]:
+    """The calendar and drivers of the random years before year 1, in whole cycles of stocking."""
+    years, _ = usual_cycle(lake, sets, before_start=True)
+    cycle, backwards = years.shape[2], _Backwards(draws)
+    count = math.ceil(lake.warm_up_years / cycle) * cycle
+    environment = {
+        name: series.usual + series.sd * backwards.normal("", f"environment.{name}", count + 1)
+        for name, series in lake.environment.items()
+    }
+    drivers = steady_drivers((draws.replicates, years.shape[1], count))
+    for index, process, factor in _factors(lake, backwards, 1 - np.arange(count + 1), environment):
+        drivers[process][:, index] = factor[:, :0:-1]
+    return engine.picked(years, ..., np.arange(count) % cycle), drivers
 
 
 _ONE = np.ones(1)

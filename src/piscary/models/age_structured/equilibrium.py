@@ -53,6 +53,11 @@ class OrdinaryYears(NamedTuple):
         return any(each["form"].any() for each in (*curves, own["recruitment"]["egg_survival"]))
 
     @property
+    def responds_to_density(self) -> bool:
+        own = self.sets.fisheries
+        return any(own[name]["response"]["elasticity"].any() for name in ("growth", "deaths"))
+
+    @property
     def has_bag(self) -> Any:
         anglers = self.layouts["anglers"]
         return (anglers["bag"] != layout.NO_BAG) | (anglers["bag_over"] != layout.NO_BAG)
@@ -75,8 +80,10 @@ class OrdinaryYears(NamedTuple):
         """Whether nothing in the lake could make it cycle, or give it several equilibria."""
         own = self.layouts
         source = own["recruitment"]["source"]
-        steps = own["plus_group"] & (own["groups"] == 1)
-        doubtful = (source == layout.RICKER) | (self.has_bag & (source != layout.GIVEN)) | steps
+        # With one length to an age, survival jumps wherever that length crosses a limit.
+        jumps = (own["plus_group"] | self.responds_to_density) & (own["groups"] == 1)
+        two_levels = self.has_bag & (source == layout.BEVERTON_HOLT)
+        doubtful = (source == layout.RICKER) | two_levels | jumps
         responds = self.sets.fisheries["anglers"]["usual_catch_rate"].any()
         return not (self.feels_density or responds or doubtful.any())
 
@@ -91,7 +98,7 @@ class _Unknowns:
 
     def __init__(self, years: OrdinaryYears, steady: Records) -> None:
         marks: Any = np.zeros(len(years.layouts), layout.Steady.dtype)
-        marks["biomass_kg"] = 2 * years.feels_density
+        marks["biomass_kg"] = 2 * (years.feels_density or years.responds_to_density)
         marks["effort"] = years.effort_responds
         bags = years.has_bag[:, None] & (
             np.arange(marks["bag_small"].shape[1]) < years.layouts["periods"][:, None]
@@ -120,6 +127,7 @@ class Equilibrium:
 
     ``seed`` gives the fish from which a simulation would start. ``guide`` is the equilibrium at
     the scenario's own values, and ``near`` that of these same sets with slightly other rates.
+    ``guess`` gives steady values to begin solving from.
     """
 
     def __init__(
@@ -129,8 +137,9 @@ class Equilibrium:
         guide: "Equilibrium | None" = None,
         precision: Precision = FINE,
         near: "Equilibrium | None" = None,
+        guess: Records | None = None,
     ) -> None:
-        self._years, self._precision = years, precision
+        self.years, self._precision = years, precision
         count = len(years.drivers)
         self.state, self.steady = engine.empty_state(years.sets, count), first_guess(years)
         self.trends = np.zeros(self.steady.shape, dtype=int)
@@ -139,6 +148,8 @@ class Equilibrium:
             lead = guide._lead if guide else None
             if first := near or (guide if lead is not None else None):
                 self.steady.view(np.float64)[:] = first.steady.view(np.float64)
+            if guess is not None:
+                self.steady.view(np.float64)[:] = guess.view(np.float64)
             if years.has_one_rest or lead is not None:
                 unsolved = ~self._solve(self.steady, self.state, lead).found
         density = self.steady["biomass_kg"] / years.sets.fisheries["area"][:, 0]
@@ -153,11 +164,11 @@ class Equilibrium:
     def _solve(
         self, steady: Records, state: layout.State, inverse: Array | None
     ) -> fixed_point.Solution:
-        unknowns, drivers = _Unknowns(self._years, steady), self._years.usual_drivers
+        unknowns, drivers = _Unknowns(self.years, steady), self.years.usual_drivers
 
         def implied(values: Array, chosen: Any) -> Array:
             unknowns.write(chosen, values)
-            engine.follow_recruits(self._years.sets, chosen, drivers, steady, state)
+            engine.follow_recruits(self.years.sets, chosen, drivers, steady, state)
             return unknowns.read(chosen)
 
         if inverse is None or len(inverse) != unknowns.size:
@@ -169,12 +180,12 @@ class Equilibrium:
     @lazy
     def _lead(self) -> Array | None:
         """How the unknowns of this one set answer an error; None if it cannot be solved for."""
-        if not self._years.is_solvable or self.trends.max() > Trend.DIES_OUT:
+        if not self.years.is_solvable or self.trends.max() > Trend.DIES_OUT:
             return None
         steady = engine.copied(self.steady)
         steady["biomass_kg"] *= 1.02
-        solution = self._solve(steady, engine.empty_state(self._years.sets, 1), None)
-        trace = self._years.layouts["area"] * _TRACE_KG_PER_HA
+        solution = self._solve(steady, engine.empty_state(self.years.sets, 1), None)
+        trace = self.years.layouts["area"] * _TRACE_KG_PER_HA
         agrees = np.allclose(steady["biomass_kg"], self.steady["biomass_kg"], 1e-4, trace)
         return solution.inverse[0] if solution.found[0] and agrees else None
 

@@ -25,7 +25,8 @@ def _is_fixed(population: Population) -> bool:
 
 
 def fates_are_fixed(timeline: Timeline[Lake]) -> bool:
-    return len(timeline.phases) == 1 and all(map(_is_fixed, timeline.inputs.stocks().values()))
+    one_start = len(timeline.phases) == 1 and not timeline.inputs.warm_up_years
+    return one_start and all(map(_is_fixed, timeline.inputs.stocks().values()))
 
 
 def _as_numbers(totals: Records) -> Any:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
+import numpy as np
+
 from piscary.biology.size_categories import SizeCategories, nearest_species, size_categories
 from piscary.errors import Problem, suggest
 from piscary.models.age_structured.groups import group_count
@@ -14,6 +16,7 @@ from piscary.models.sections.mortality import Losses, NaturalMortality
 from piscary.models.sections.observed import Observed
 from piscary.models.sections.periods import Periods, PeriodStarts
 from piscary.models.sections.reproduction import Age, Recruitment, Spawning, Stocking
+from piscary.models.sections.responses import Responses
 from piscary.scenario.dates import FIRST_OF_EACH_MONTH
 from piscary.scenario.inputs import MOST_POPULATIONS, UNNAMED_POPULATION, Projection, badly_named
 from piscary.scenario.rates import MOST_AGES, BySex, for_sex, is_by_sex
@@ -22,6 +25,7 @@ from piscary.scenario.readers import (
     DENSITY,
     POSITIVE_LENGTH,
     Flag,
+    Length,
     ListOf,
     Number,
     Share,
@@ -64,10 +68,16 @@ class Population(Section):
     regulation: Regulation = optional(Regulation, "The rules.", essential=True)
     spawning: Spawning | None = optional(None, "Maturity and fecundity.", essential=True)
     recruitment: Recruitment | None = optional(None, "Wild fish reaching age 1.", essential=True)
+    responses: Responses | None = optional(
+        None, "How recruits, growth and natural deaths answer a change in the stock."
+    )
     stocking: Stocking = optional(Stocking, "Fish from a hatchery.")
     losses: Losses = optional(Losses, "Fish lost to a water intake or a fish kill.")
     size_categories: Categories | None = optional(
         None, "Lengths for PSD. Left out, the published ones for the species."
+    )
+    length_of_interest: Length | None = optional(
+        None, "The fish of at least this length are counted, such as adults or legal fish."
     )
     thresholds: Thresholds = optional(Thresholds, "Levels that managers want to stay above.")
     observed: Observed | None = optional(None, "What surveys saw, to set the baseline beside.")
@@ -87,7 +97,17 @@ class Population(Section):
     def rates_feed_back(self) -> bool:
         """Whether a fish's growth or risk depends on how many others there are."""
         curves = self.growth.density, self.natural_mortality.density, self.fishing.effort_response
-        return any(curves) or self.regulation.has_bag
+        return any(curves) or self.regulation.has_bag or any(self.elasticities.values())
+
+    @property
+    def elasticities(self) -> dict[str, float]:
+        """By process, how strongly it responds to biomass."""
+        responses = self.responses or Responses()
+        return {"growth": responses.growth, "natural_mortality": responses.mortality}
+
+    @property
+    def recruits_respond(self) -> bool:
+        return bool(self.responses and self.recruitment and np.any(self.responses.steepness < 1))
 
     @property
     def processes(self) -> dict[str, Influenced]:
@@ -119,8 +139,24 @@ class Population(Section):
                 "stocking.age", f"found {self.stocking.age}; expected at most {self.ages}."
             )
 
+    def _rival_responses(self) -> Iterator[Problem]:
+        keys = {"growth": "responses.growth", "natural_mortality": "responses.mortality"}
+        for name, elasticity in self.elasticities.items():
+            if elasticity and self.processes[name].density:
+                yield Problem(keys[name], f"cannot go with {name}.density; keep one of them.")
+        if self.recruits_respond and self.recruitment and self.recruitment.number is None:
+            yield Problem(
+                "responses.steepness",
+                "needs recruitment.number, today's mean; this recruitment has a curve of its own.",
+            )
+        elif self.recruits_respond and not self.spawning:
+            yield Problem(
+                "spawning", "is missing; responses.steepness needs it, as maturity_age = 3."
+            )
+
     def problems(self) -> Iterator[Problem]:
         yield from self._mismatches()
+        yield from self._rival_responses()
         if isinstance(self.initial, tuple) and len(self.initial) > self.ages:
             yield Problem("initial", f"has {len(self.initial)} ages; expected at most {self.ages}.")
         if self.initial_length is not None and self.initial is None:
@@ -151,9 +187,13 @@ class Population(Section):
                 f'no size categories are listed for "{self.species}", so there is no PSD. '
                 f'Did you mean "{match}"? If not, give size_categories.',
             )
+        if self.responses and self.responses.steepness < 1 and not self.recruitment:
+            yield Problem("responses.steepness", "has no effect, since there are no wild recruits.")
         for name, section in self.processes.items():
             if section.density_weights and not (
-                section.density or getattr(section, "egg_survival", None)
+                section.density
+                or getattr(section, "egg_survival", None)
+                or self.elasticities.get(name)
             ):
                 yield Problem(f"{name}.density_weights", f"has no effect without {name}.density.")
 
@@ -170,6 +210,9 @@ class Lake(Projection):
     area: Annotated[float, Number("ha", 1e-4, 1e8)] = required("The water's surface area.")
     periods: PeriodStarts | None = optional(
         None, "The time steps within a year. Left out, calendar months."
+    )
+    warm_up_years: Annotated[int, Number(low=0, high=200, whole=True)] = optional(
+        0, "Random years under the baseline before year 1, which leave it strong and weak classes."
     )
     environment: dict[str, Series] = optional(dict, "Series that processes can respond to.")
 
@@ -207,6 +250,7 @@ class Lake(Projection):
         strong = (each.recruitment.strong_year for each in populations if each.recruitment)
         return (
             any(section.sd for each in populations for section in each.processes.values())
+            or any(each.recruitment and each.recruitment.drift for each in populations)
             or any(each and each.chance for each in strong)
             or any(series.sd for series in self.environment.values())
         )
@@ -219,7 +263,7 @@ class Lake(Projection):
             * (0.04 + 0.006 * group_count(each.growth.length_cv))
             for each in self.stocks().values()
         )
-        return self.years * sum(cells)
+        return (self.years + self.warm_up_years / 2) * sum(cells)
 
     def _lake_problems(self) -> Iterator[Problem]:
         stocks = self.stocks()

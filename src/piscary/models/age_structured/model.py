@@ -8,7 +8,7 @@ import numpy as np
 from piscary.models.age_structured import description, detail, engine, figures
 from piscary.models.age_structured.assemble import Derived, Shape, assemble
 from piscary.models.age_structured.baseline import Baseline
-from piscary.models.age_structured.drivers import calendar, usual_cycle, yearly_drivers
+from piscary.models.age_structured.drivers import calendar, usual_cycle, warm_up, yearly_drivers
 from piscary.models.age_structured.equilibrium import ROUGH, Equilibrium, OrdinaryYears
 from piscary.models.age_structured.fixed_fates import FixedFates, fates_are_fixed
 from piscary.models.age_structured.inputs import (
@@ -32,6 +32,9 @@ from piscary.scenario.timeline import Timeline
 
 if TYPE_CHECKING:
     import xarray as xr
+
+
+_PASTS_KEPT = 3
 
 
 class AgeStructured(Model[Lake]):
@@ -66,11 +69,11 @@ class AgeStructured(Model[Lake]):
             if baseline
             else Baseline(self.inputs, self._count, central._today if central else None)
         )
-        by_phase = [list(lake.stocks().values()) for lake in timeline.phases]
-        self.shapes = [
-            Shape.fitting(variants)
-            for variants in zip(*by_phase, self._today.populations, strict=True)
-        ]
+        # The layout must hold the fish that the baseline hands over.
+        before = self.baseline.timeline.phases[: None if self.inputs.warm_up_years else 1]
+        by_phase = [list(lake.stocks().values()) for lake in (*timeline.phases, *before)]
+        self.shapes = [Shape.fitting(variants) for variants in zip(*by_phase, strict=True)]
+        self._pasts: dict[Draws, layout.State] = {}
 
     @classmethod
     def inputs_type_for(cls, data: Mapping[str, Any]) -> type[Inputs]:
@@ -92,9 +95,8 @@ class AgeStructured(Model[Lake]):
     def _start(self) -> tuple[list[Standing], list[str]]:
         standing, warnings = [], []
         for index, population in enumerate(self.inputs.stocks().values()):
-            today, shape = self._today.populations[index], self.shapes[index]
-            own = population.initial, population.initial_length
-            if alike(own, (today.initial, today.initial_length)):
+            shape = self.shapes[index]
+            if self._starts_as_today(index, population):
                 start, found = self._today.start(index)
             elif population.initial is None:
                 start, found = Baseline(self.inputs, self._count).start(index)
@@ -105,9 +107,36 @@ class AgeStructured(Model[Lake]):
             warnings += [f"{self.inputs.subject(index)} {warning}" for warning in found]
         return standing, warnings
 
+    def _starts_as_today(self, index: int, population: Population) -> bool:
+        today = self._today.populations[index]
+        own = population.initial, population.initial_length
+        return alike(own, (today.initial, today.initial_length))
+
     @lazy
     def _state(self) -> layout.State:
         return as_state(self._start[0])
+
+    def _first_state(self, draws: Draws) -> layout.State:
+        """The lake in year 1 of these replicates: after the baseline's warm-up, if it has one."""
+        at_rest = all(each.initial is None for each in self._today.populations)
+        if not self.inputs.warm_up_years or (at_rest and not draws.random):
+            return self._state
+        past, standing = self.baseline._past(draws), list(self._start[0])
+        for index, population in enumerate(self.inputs.stocks().values()):
+            if self._starts_as_today(index, population):
+                warmed = Standing.in_state(past, index, self.baseline.shapes[index])
+                standing[index] = warmed.fitted_to(self.shapes[index], population.plus_group)
+        return as_state(standing)._replace(effort=past.effort)
+
+    def _past(self, draws: Draws) -> layout.State:
+        """The end of the warm-up, kept for the alternatives that will soon ask for it too."""
+        if (past := self._pasts.get(draws)) is None:
+            years, drivers = warm_up(self.inputs, self._count, draws)
+            unmeasured = engine.NO_DETAIL._replace(first_year=years.shape[2])
+            sets = self._sets._replace(years=years)
+            past = engine.project(sets, self._state, drivers, unmeasured, keep_end=True).end
+            self._pasts = dict([*self._pasts.items()][-_PASTS_KEPT:]) | {draws: past}
+        return past
 
     @lazy
     def _long_after(self) -> OrdinaryYears:
@@ -135,9 +164,10 @@ class AgeStructured(Model[Lake]):
 
         central = self._central
         is_alike = central and central._feeds_back and central.shapes == self.shapes
-        return Equilibrium(
-            self._long_after, never_empty, central._settled if central and is_alike else None, ROUGH
-        )
+        guide = central._settled if central and is_alike else None
+        anchored = any(each.responses for each in self._final_populations)
+        guess = self._today.equilibrium.steady if anchored else None
+        return Equilibrium(self._long_after, never_empty, guide, ROUGH, guess=guess)
 
     @property
     def _final_populations(self) -> list[Population]:
@@ -170,13 +200,20 @@ class AgeStructured(Model[Lake]):
             totals, conditions, _ = self._fixed_fates.project(drivers)
         else:
             asked = engine.NO_DETAIL if wanted.every_year else detail.summary_only(self.inputs)
-            totals, conditions, _ = engine.project(self._sets, self._state, drivers, asked)
+            totals, conditions, _ = engine.project(
+                self._sets, self._first_state(draws), drivers, asked
+            )
         warnings += [*self._start[1], *result_warnings(self.inputs, totals, conditions)]
         spr = self._spr if wanted.any_of("spr", "below_spr") else None
-        return Outcome(outputs(self.timeline, self._sets.years, totals, spr), warnings)
+        doubts = {
+            text: int(where.sum()) * draws.replicates // self._count
+            for text, where in self._today.doubts(self.inputs, self._derived[0])
+        }
+        return Outcome(outputs(self.timeline, self._sets.years, totals, spr), warnings, doubts)
 
     def _filled(self, draws: Draws, asked: layout.Detail) -> layout.Detail:
-        engine.project(self._sets, self._state, yearly_drivers(self.timeline, draws)[0], asked)
+        drivers, _ = yearly_drivers(self.timeline, draws)
+        engine.project(self._sets, self._first_state(draws), drivers, asked)
         return asked
 
     def sample(

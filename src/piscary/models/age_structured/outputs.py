@@ -14,6 +14,7 @@ from piscary.scenario.timeline import Timeline
 
 IMPLAUSIBLE_KG_PER_HA = 10_000
 _COLLAPSED = 1e-3
+_LEAST_SURVIVAL = 1e-12
 _ALWAYS = (
     *("number", "biomass_kg", "recruits", "harvest", "yield_kg", "harvest_length", "released"),
     *("hooking_deaths", "natural_deaths", "old_age_deaths"),
@@ -27,6 +28,7 @@ def outputs(
     """The arrays that apply to this alternative."""
     values = {name: totals[name] for name in _ALWAYS}
     values["catch"] = totals["harvest"] + totals["released"]
+    values["total_mortality"] = total_mortality(totals)
     stocked = years["stocked"]
     own = list(zip(*(phase.stocks().values() for phase in timeline.phases), strict=True))
 
@@ -42,6 +44,8 @@ def outputs(
     prized = enumerate(_CATEGORIES[layout.PREFERRED :])
     caught = {f"catch_{name}": totals["prized_catch"][..., place] for place, name in prized}
     include(lambda each: each.categories, reaching | caught)
+    over = {"number_over_length": totals["over_length"]}
+    include(lambda each: each.length_of_interest is not None, over)
     include(lambda each: each.spawning, {"spawning_biomass_kg": totals["spawning_biomass_kg"]})
     include(lambda each: each.fishing.trips, {"trips": totals["trips"]})
     include(lambda each: each.losses.adults, {"other_deaths": totals["other_deaths"]})
@@ -55,6 +59,13 @@ def outputs(
         include(lambda each: each.stocking.cost is not None, {"stocking_cost": cost})
     values.update(_risks(timeline.inputs, totals, spr))
     return values
+
+
+def total_mortality(totals: Records) -> Array:
+    """Z = −ln(survivors / number), for the ages that are counted; NaN if there are none."""
+    counted = totals["counted"]
+    survival = totals["survivors"] / np.where(counted > 0, counted, np.nan)
+    return np.asarray(-np.log(np.maximum(survival, _LEAST_SURVIVAL)))
 
 
 def _risks(inputs: Lake, totals: Records, spr: Array | None) -> Iterator[tuple[str, Array]]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 from piscary.errors import Problem
 from piscary.models.sections.mortality import Rated
 from piscary.models.sections.periods import SharesByPeriod
+from piscary.models.sections.reproduction import Age
 from piscary.scenario.curves import OfLength
 from piscary.scenario.dates import DayOfYear
 from piscary.scenario.quantities import MM_PER_INCH, in_words
@@ -28,6 +29,8 @@ from piscary.scenario.readers import (
 from piscary.scenario.section import OneOf, Section, optional, required
 
 _NO_MINIMUM_IN_INCHES = 100
+SOLVED_KINDS = ("measured_exploitation", "total_mortality")
+"""Measures of today's lake, from which the rate of being caught is solved."""
 BagSize = Annotated[int, Number("fish", 0, 200, whole=True)]
 
 
@@ -42,7 +45,7 @@ class EffortResponse(Section):
 
 class Fishing(Rated):
     exclusive: ClassVar[tuple[OneOf, ...]] = (
-        OneOf("instantaneous", "conditional", "exploitation", "measured_exploitation"),
+        OneOf("instantaneous", "conditional", "exploitation", *SOLVED_KINDS),
         OneOf("vulnerable_length", "vulnerability", needed=False),
     )
 
@@ -61,6 +64,16 @@ class Fishing(Rated):
         None,
         "The share of legal fish harvested in a year under the baseline's rules, as tags measure.",
         essential=True,
+    )
+    total_mortality: Annotated[float, INSTANTANEOUS] | None = optional(
+        None,
+        "Z, the instantaneous rate of all deaths under the baseline's rules, from a catch curve.",
+        essential=True,
+    )
+    total_mortality_from_age: Age | None = optional(
+        None,
+        "Total mortality, stated or reported, is that of fish of this age and over. Left out, the "
+        "first age at which nearly all may be caught and kept.",
     )
     share_by_period: SharesByPeriod | None = optional(
         None, "The share of an annual rate, and of trips, in each period. Left out, by days."

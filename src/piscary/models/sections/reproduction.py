@@ -103,6 +103,10 @@ class Recruitment(Influenced, _Source):
     autocorrelation: Annotated[float, Number(low=-0.99, high=0.99)] = optional(
         0.0, "The correlation of one year's deviate with the next."
     )
+    drift: Annotated[float, Number(low=0, high=1)] = optional(
+        0.0,
+        "The SD of a yearly step in the logarithm of mean recruits, which wanders from today's.",
+    )
     strong_year: StrongYear | None = optional(None, "Occasional large year classes.")
 
     @property

@@ -123,6 +123,9 @@ class Life:
             fishing = instantaneous_rate(np.minimum(share, 0.98))
         if anglers.measured_exploitation is not None:
             fishing = fishing / max(1 - anglers.voluntary_release, 0.01)
+        if anglers.kind == "total_mortality":
+            killed = 1 - anglers.voluntary_release * (1 - self.hooking)
+            fishing = np.maximum(fishing - natural, 0) / max(killed, 0.01)
         reach = anglers.vulnerability
         caught = fishing * (reach(middle) if reach else middle >= (anglers.vulnerable_length or 0))
         low, high = rules.protected or (0, 0)
@@ -147,7 +150,7 @@ def _annual(kind: str, rate: Any, lengths: Array) -> Array:
         rows = np.array([0, *rates])[np.searchsorted(starts, lengths, side="right")][None]
     else:
         rows = np.array([padded(row, lengths.shape[1]) for row in period_values(rate) or (rate,)])
-    if kind != "instantaneous":
+    if kind not in ("instantaneous", "total_mortality"):
         rows = instantaneous_rate(np.minimum(rows, _NEARLY_ALL))
     return np.asarray(rows.sum(axis=0))
 

@@ -21,6 +21,8 @@ def count_cohort(fishery: Fishery, cohort: Cohort, totals: Totals) -> Any:
         spread = fishery.bands
         length, weight = bands.sums_in(cohort, 0, GROUPS, spread.length, spread.weight)
     totals.number += number
+    if cohort.age >= fishery.counted_age:
+        totals.counted += number
     totals.length += length * cohort.length
     totals.biomass_kg += weight * cohort.weight * 1e-3
     return number
@@ -34,15 +36,24 @@ def take_census(fishery: Fishery, cohorts: Sequence[Cohort], sizes: bool, totals
         number = count_cohort(fishery, cohort, totals)
         if cohort.age == 0:
             totals.recruits += number
-        if not (sizes and fishery.has_categories and cohort.present):
+        if not (sizes and cohort.present):
             continue
-        for category in range(len(fishery.categories)):
+        if fishery.length_of_interest >= 0:
+            place = bands.position(fishery, cohort.length, fishery.length_of_interest)
+            totals.over_length += _reaching(fishery, cohort, place, number)
+        for category in range(len(fishery.categories) if fishery.has_categories else 0):
             place = bands.position(fishery, cohort.length, fishery.categories[category])
             if place == fishery.groups:
                 break
-            totals.reaching[category] += (
-                bands.number_above(fishery.bands, cohort, place, GROUPS) if place else number
-            )
+            totals.reaching[category] += _reaching(fishery, cohort, place, number)
+
+
+@inlined
+def _reaching(fishery: Fishery, cohort: Cohort, place: float, number: float) -> Any:
+    """Of a cohort's ``number``, those past a position."""
+    if place == fishery.groups:
+        return 0.0
+    return bands.number_above(fishery.bands, cohort, place, GROUPS) if place else number
 
 
 @step

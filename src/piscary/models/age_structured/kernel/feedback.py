@@ -10,6 +10,7 @@ from piscary.models.age_structured.kernel.layout import (
     Drivers,
     Fishery,
     Numbers,
+    Response,
 )
 from piscary.models.compiled import inlined, step
 from piscary.models.sections.influences import LARGEST_FACTOR
@@ -24,6 +25,15 @@ def felt_density(fishery: Fishery, weights: Numbers, biomass: Numbers) -> Any:
     return max(felt, 0.0) / fishery.area
 
 
+@inlined
+def _responding(response: Response, density: float) -> Any:
+    """(density / today's)^elasticity, held between a half and double."""
+    if response.elasticity == 0:
+        return 1.0
+    relative = max(density / response.usual_density, 1e-100)
+    return min(max(relative**response.elasticity, 0.5), 2.0)
+
+
 @step
 def set_conditions(
     fishery: Fishery,
@@ -36,8 +46,10 @@ def set_conditions(
     """This year's factors, from each population's ``biomass`` in kg and from chance."""
     crowding = felt_density(fishery, links[layout.GROWTH], biomass)
     growth = drivers.growth * evaluate(fishery.growth.density, points, crowding)
+    growth *= _responding(fishery.growth.response, crowding)
     crowding = felt_density(fishery, links[layout.MORTALITY], biomass)
     mortality = drivers.mortality * evaluate(fishery.deaths.density, points, crowding)
+    mortality *= _responding(fishery.deaths.response, crowding)
     conditions.growth_factor = min(growth, LARGEST_FACTOR)
     conditions.mortality_factor = min(mortality, LARGEST_FACTOR)
     conditions.young_density = felt_density(fishery, links[layout.RECRUITMENT], biomass)

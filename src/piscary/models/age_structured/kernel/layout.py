@@ -22,7 +22,7 @@ WILD, STOCKED = range(2)
 # Forms of curve.
 ABSENT, EXPONENTIAL, LINEAR, POWER, POINTS, LOGISTIC, GOMPERTZ_GAIN = range(7)
 # Sources of wild recruits.
-GIVEN, EGG_SURVIVAL, BEVERTON_HOLT, RICKER = range(4)
+GIVEN, EGG_SURVIVAL, BEVERTON_HOLT, RICKER, SHEPHERD = range(5)
 # Processes that feel density, in the order of ``Sets.links``.
 GROWTH, MORTALITY, RECRUITMENT = range(3)
 # Rows of ``Detail.lengths``.
@@ -39,10 +39,18 @@ class Curve(Record):
     high: float = field("that of x", "x is held at or below this.")
 
 
+class Response(Record):
+    """A factor that is 1 at the baseline's equilibrium."""
+
+    elasticity: float = field("", "The power of relative density; 0 for no response.")
+    usual_density: float = field("kg/ha", "That felt at the baseline's equilibrium.")
+
+
 class Growth(Record):
     female_gain: Curve = field("mm", "A normal year's gain, against length.")
     male_gain: Curve = field("mm", "The same for males.")
     density: Curve = field("factor", "On the gain, against kg/ha.")
+    response: Response = field("factor", "On the gain.")
     recruit_length: Numbers = field("mm", "By sex, at age 1.", 2)
     share: Numbers = field("share", "Of the year's gain, by period.", PERIODS)
 
@@ -67,6 +75,7 @@ class Deaths(Record):
     weight_exponent: float = field("", "Natural mortality goes as weight to this power.")
     reference_weight: float = field("g", "The weight at which the rate is as given.")
     density: Curve = field("factor", "On natural mortality, against kg/ha.")
+    response: Response = field("factor", "On natural mortality.")
 
 
 class Classes(Record):
@@ -108,9 +117,13 @@ class Spawning(Record):
 
 
 class Recruitment(Record):
-    source: int = field("", "GIVEN, EGG_SURVIVAL, BEVERTON_HOLT or RICKER.")
+    source: int = field("", "GIVEN, EGG_SURVIVAL, BEVERTON_HOLT, RICKER or SHEPHERD.")
     a: float = field("fish per egg or kg", "The stock-recruit curve's slope at 0.")
     b: float = field("per egg or kg", "Its strength of crowding.")
+    compensation: float = field("multiple", "Shepherd's K: egg survival if empty, over today's.")
+    dome: float = field("", "His exponent, less 1.")
+    usual_eggs: float = field("eggs", "Those spared at the baseline's equilibrium.")
+    usual_spared: float = field("share", "Of eggs, those spared there.")
     eggs_spared: float = field("share", "Of eggs, those not lost to other causes.")
     young_spared: float = field("share", "The same of first-year fish.")
     egg_survival: Curve = field("share", "To age 1, against kg/ha.")
@@ -134,6 +147,8 @@ class Fishery(Record):
     groups: int = field("", "Growth groups: 1 or GROUPS.")
     plus_group: bool = field("", "Whether fish of the oldest age live on.")
     has_categories: bool = field("", "Whether there are size categories.")
+    counted_age: int = field("years from 0", "The first age in total mortality.")
+    length_of_interest: float = field("mm", "From which fish are counted; negative for none.")
     area: float = field("ha", "Of the water.")
     weight_a: float = field("g per mm^b", "The coefficient of weight at length.")
     weight_b: float = field("", "Its exponent.")
@@ -243,6 +258,9 @@ class Totals(Record):
     length: float = field("mm", "The sum of their lengths.")
     recruits: float = field("fish", "Of age 1 on 1 January.")
     reaching: Numbers = field("fish", "Of each size category or more, then.", CATEGORIES)
+    over_length: float = field("fish", "Of the length of interest or more, then.")
+    counted: float = field("fish", "Of the ages in total mortality, then or stocked later.")
+    survivors: float = field("fish", "Those of them alive at the year's end.")
     harvest: float = field("fish", "Kept.")
     yield_kg: float = field("kg", "Their weight.")
     harvest_length: float = field("mm", "The sum of their lengths.")
@@ -274,6 +292,8 @@ class Steady(Record):
     growth_factor: float = field("factor", "On the gain in length.")
     mortality_factor: float = field("factor", "On natural mortality.")
     recruits: float = field("fish", "Wild, at age 1.")
+    counted: float = field("fish", "Of the ages in total mortality.")
+    survivors: float = field("fish", "Those of them alive at the year's end.")
     eggs: float = field("eggs", "Or grams of mature females, if there is no fecundity.")
     spawning_biomass_kg: float = field("kg", "Of mature fish at spawning.")
     catch_rate: float = field("fish per effort", "The catch over the mean rate of being caught.")

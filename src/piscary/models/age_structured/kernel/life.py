@@ -128,6 +128,8 @@ def _live_year(life: Life, conditions: Conditions, stocked: float, totals: Total
             fishery, rates[period], points, conditions, cohorts, period, stocked, slices, totals
         )
         bury(cohorts, slices, count)
+    if cohorts[0].age >= fishery.counted_age:
+        totals.survivors += bands.whole_number(fishery, cohorts[0])
 
 
 @inlined
@@ -283,6 +285,10 @@ def _conclude(fishery: Fishery, ledger: Ledger, steady: Steady, number: Numbers)
     steady.biomass_kg = recruits * wild.biomass_kg + stocked.biomass_kg
     steady.eggs = recruits * wild.eggs + stocked.eggs
     steady.spawning_biomass_kg = recruits * wild.spawning_biomass_kg + stocked.spawning_biomass_kg
+    # A stock that has died out still has a rate of dying.
+    some = max(recruits, FEWEST_RECRUITS_PER_HA)
+    steady.counted = some * wild.counted + stocked.counted
+    steady.survivors = some * wild.survivors + stocked.survivors
     each, both = ledger.conditions[WILD], ledger.conditions[STOCKED]
     for period in range(fishery.periods):
         both.demand_small[period] += recruits * each.demand_small[period]

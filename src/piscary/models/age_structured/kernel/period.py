@@ -96,3 +96,4 @@ def _stock_catchables(
             renewal.add_fish(fishery, cohort, number, fishery.stocking.length)
             renewal.set_gain(fishery, points, conditions, cohort)
             totals.entered += number
+            totals.counted += number if cohort.age >= fishery.counted_age else 0.0

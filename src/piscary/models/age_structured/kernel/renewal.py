@@ -83,7 +83,8 @@ def wild_recruits(
 
     With S the eggs or, if there is no fecundity, the kg of ``spawners``, they are
     a S / (1 + b S) (Beverton and Holt 1957), a S exp(−b S) (Ricker 1975), S times the survival of
-    eggs at this ``density`` in kg/ha (Taylor 1981), or as ``given``.
+    eggs at this ``density`` in kg/ha (Taylor 1981), or as ``given``. Shepherd's (1982) curve makes
+    them ``given`` × x K / (1 + (K − 1) x^(1 + dome)), where x is the eggs over today's.
     """
     recruitment = fishery.recruitment
     has_eggs = fishery.spawning.fecundity.form != layout.ABSENT
@@ -94,6 +95,10 @@ def wild_recruits(
         recruits = recruitment.a * stock / (1 + recruitment.b * stock)
     elif recruitment.source == layout.RICKER:
         recruits = recruitment.a * stock * math.exp(-recruitment.b * stock)
+    elif recruitment.source == layout.SHEPHERD:
+        x, most = eggs * recruitment.eggs_spared / recruitment.usual_eggs, recruitment.compensation
+        relative = x * most / (1 + (most - 1) * x ** (1 + recruitment.dome))
+        recruits = given * recruitment.usual_spared * relative
     else:
         recruits = given * recruitment.eggs_spared
     recruits *= evaluate(recruitment.density, points, density)
@@ -145,6 +150,8 @@ def blended(length: float, held: float, newcomers_length: float, added: float) -
 @step
 def age_one_year(fishery: Fishery, cohorts: Sequence[Cohort], totals: Totals) -> None:
     for youngest in range(0, len(cohorts), fishery.ages):
+        for index in range(youngest + fishery.counted_age, youngest + fishery.ages):
+            totals.survivors += bands.whole_number(fishery, cohorts[index])
         oldest = cohorts[youngest + fishery.ages - 1]
         held = bands.whole_number(fishery, oldest)
         moved = fishery.ages - 1
