@@ -1,5 +1,6 @@
 """A scenario: one water, the alternatives under discussion, and what is uncertain."""
 
+import contextlib
 import functools
 import itertools
 import re
@@ -12,21 +13,21 @@ from piscary.errors import InputError, Problem, printable
 from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Array, Model
-from piscary.scenario import toml
+from piscary.scenario import comments, toml
 from piscary.scenario.declarations import Parameter, cautions, parameters
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
+from piscary.scenario.marks import MARKS, Mark, Marks
 from piscary.scenario.paths import Changes, apply_changes, flatten, is_none, lookup, overlap
 from piscary.scenario.readers import Choice, as_typed
 from piscary.scenario.section import Section, read_section, within
 from piscary.scenario.timeline import Alternative, Timeline, build_timeline
 from piscary.scenario.uncertain import UncertainInput, read_uncertain, without_uncertainty
-from piscary.scenario.writing import rewrite
 from piscary.simulation.queries import queries
 from piscary.simulation.sweep import MOST_ALTERNATIVES, cross, skip_senseless
 from piscary.simulation.variation import Links, Variation
 
 BASELINE = "baseline"
-_NOT_INPUTS = ("alternatives", "changes", "uncertain")
+_NOT_INPUTS = ("alternatives", "changes", "uncertain", MARKS)
 _OBSERVED = re.compile(r"(populations\.[^.]+\.)?observed\.")
 _LONGEST_NAME = 200
 
@@ -64,6 +65,10 @@ class Scenario:
                 self.uncertain = read_uncertain(spreads, self._numbers)
         except InputError as error:
             problems += error.problems
+        try:
+            self._marks = Marks(self._data)
+        except InputError as error:
+            problems += error.problems
         inherited = set(problems)
         table = self._data.get("alternatives", {})
         if not isinstance(table, Mapping) or len(table) > MOST_ALTERNATIVES:
@@ -95,7 +100,7 @@ class Scenario:
             raise InputError(f"found {as_typed(changes)}; expected changes, as {example}.")
         flat = flatten(changes)
         message = "belongs to the whole run, so it cannot differ between alternatives."
-        fixed = RUN_KEYS | {"alternatives", "uncertain"}
+        fixed = RUN_KEYS | {"alternatives", "uncertain", MARKS}
         if misplaced := [Problem(path, message) for path in flat if path.split(".")[0] in fixed]:
             raise InputError(misplaced)
         timeline = self._timeline_from_known_tables(flat)
@@ -166,6 +171,19 @@ class Scenario:
         """The baseline's value at a dotted path, in base units; None if it has none."""
         return _unshared(lookup(self.inputs, path))
 
+    @property
+    def marks(self) -> Mapping[str, Mark]:
+        """By dotted path, the marks that the scenario states and that still hold."""
+        return self._marks.holding()
+
+    def mark(self, path: str) -> Mark:
+        """Where the baseline's value at a path came from; ``uncertain.PATH`` is its spread.
+
+        A value inherits the mark of its table or list. With none it is "given", and a default is
+        "assumed". A table or list of mixed marks takes the least sure.
+        """
+        return self._marks.at(path)
+
     def parameters(self) -> dict[str, Parameter]:
         """The baseline's numbers by path, leaving out observations and the run's settings."""
         return {
@@ -200,7 +218,8 @@ class Scenario:
 
     def has_baseline_of(self, other: "Scenario") -> bool:
         """Whether two scenarios differ in nothing but their alternatives."""
-        return self._data | {"alternatives": None} == other._data | {"alternatives": None}
+        ignored = {"alternatives": None, MARKS: None}
+        return self._data | ignored == other._data | ignored
 
     def to_dict(self) -> dict[str, Any]:
         """What the scenario's file holds, as nested dictionaries."""
@@ -208,7 +227,7 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The scenario as a file, with the comments of the one that it came from."""
-        return rewrite(self._text, self._data)
+        return comments.write(self._text, self._data)
 
     def save(self, path: PathLike) -> Path:
         """Write ``to_toml`` to a file."""
@@ -218,12 +237,18 @@ class Scenario:
         """A new baseline, as ``{"regulation.minimum": "15 in"}``. "none" removes a value.
 
         A changed input that was uncertain keeps its ``sd`` or ``cv`` but loses a ``range``.
+        A changed value becomes "given", unless ``marks.PATH`` gives it another mark.
         """
+        marks = {k: v for k, v in flatten(changes).items() if k.startswith(f"{MARKS}.")}
+        changes = {k: v for k, v in flatten(changes).items() if k not in marks}
         try:
             data = dict(self._changed(self._data, [changes]))
             if self.uncertain and not any(path.startswith("uncertain") for path in changes):
-                stale = self._outdated_uncertainty(flatten(changes), data)
+                stale = self._outdated_uncertainty(changes, data)
                 data = without_uncertainty(data, stale)
+            data = self._marks.carried_to(data, changes)
+            if marks:
+                data = Marks(data).with_marks({k.partition(".")[2]: v for k, v in marks.items()})
         except InputError as error:
             raise InputError(error.problems, self.source) from None
         changed = Scenario(data, self.source, self._text)
@@ -336,7 +361,10 @@ def _check_comparable(inputs: Inputs, baseline: Inputs) -> None:
 def loads(text: str | bytes, source: str = "") -> Scenario:
     """Read a scenario from TOML text, or from the bytes of a file."""
     text = toml.decode_scenario(text, source) if isinstance(text, bytes) else text
-    return Scenario(toml.parse(text, source), source, text)
+    data = toml.parse(text, source)
+    with contextlib.suppress(InputError):  # A faulty mark is reported with the other faults.
+        data = comments.with_comment_marks(data, text)
+    return Scenario(data, source, text)
 
 
 def load(path: PathLike) -> Scenario:

@@ -1,6 +1,5 @@
 """A scenario being drafted, and its commented TOML."""
 
-import dataclasses
 import itertools
 import textwrap
 from collections.abc import Iterable, Iterator
@@ -11,14 +10,21 @@ from piscary.errors import InputError, printable
 from piscary.field.account import Account
 from piscary.field.estimates import Estimate, Fitted, Kind
 from piscary.models.charts import Chart
+from piscary.scenario.marks import MARKS, Mark
 from piscary.scenario.quantities import MM_PER_INCH
 from piscary.scenario.writing import format_value
 
-Basis = Literal["fitted", "observed", "assumed", ""]
+Basis = Literal["measured", "fitted", "published", "assumed", "given", "observed", ""]
+"""An entry that is "observed" is marked as measured."""
 
 _SECTIONS = (
     *("", "growth", "weight", "natural_mortality", "fishing", "spawning", "recruitment"),
-    *("regulation", "thresholds", "uncertain", "alternatives"),
+    *("responses", "regulation", "thresholds", "observed", "uncertain", "alternatives"),
+)
+_ONLY_IF_USED = ("responses", "observed")
+_ABOUT_MARKS = (
+    'Where each value came from. Nothing here changes a result. A mark holds only "for" the value '
+    'that it names: change that value above, and it counts as "given".'
 )
 _SHORTEST_BARE_LENGTH = 61
 
@@ -35,6 +41,12 @@ class Entry:
     @property
     def section(self) -> str:
         return self.path.partition(".")[0] if "." in self.path else ""
+
+    @property
+    def mark(self) -> Mark | None:
+        if not self.basis:
+            return None
+        return Mark("measured" if self.basis == "observed" else self.basis, printable(self.comment))
 
 
 def figures(value: float, count: int = 3) -> float:
@@ -101,9 +113,12 @@ class Outline:
             for name, entries in itertools.groupby(self.in_order(), lambda entry: entry.section)
         }
         for name in _SECTIONS:
+            if name in _ONLY_IF_USED and name not in by_section.keys() | self.remarks.keys():
+                continue
             lines += ["", f"[{name}]"] if name else [""]
             lines += _comment(self.remarks.get(name, ""))
             lines += _lines(by_section.get(name, []))
+        lines += ["", f"[{MARKS}]", *_comment(_ABOUT_MARKS), *_mark_lines(self.in_order())]
         return "\n".join(lines) + "\n"
 
 
@@ -116,11 +131,17 @@ def _lines(entries: list[Entry]) -> Iterator[str]:
         f"{entry.path.removeprefix(f'{entry.section}.')} = {_value(entry.value)}"
         for entry in entries
     ]
-    commented = (len(text) for text, entry in zip(settings, entries, strict=True) if entry.comment)
+    comments = [entry.mark.basis if entry.mark else entry.comment for entry in entries]
+    commented = (len(text) for text, comment in zip(settings, comments, strict=True) if comment)
     width = min(max(commented, default=0), 48)
-    for text, entry in zip(settings, entries, strict=True):
-        comment = ": ".join(filter(None, dataclasses.astuple(entry)[2:]))
+    for text, comment in zip(settings, comments, strict=True):
         yield f"{text:{width}}  # {printable(comment)}" if comment else text
+
+
+def _mark_lines(entries: list[Entry]) -> Iterator[str]:
+    for entry in entries:
+        if entry.mark and entry.section != "alternatives":
+            yield f"{format_value(entry.path)} = {_value(entry.mark.entry(entry.value))}"
 
 
 def _value(value: Any) -> str:

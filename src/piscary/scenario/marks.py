@@ -1,0 +1,232 @@
+"""Where each value came from: the ``[marks]`` table of a scenario.
+
+An entry is ``"PATH" = "BASIS: NOTE"``, or ``"PATH" = { BASIS = "NOTE", for = VALUE }``, which
+holds only while the value is that one, so that it cannot outlive an edit by hand.
+"""
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from piscary.errors import InputError, Problem, printable
+from piscary.scenario.paths import SEXES, Changes
+from piscary.scenario.prose import listed
+from piscary.scenario.readers import as_typed
+
+Basis = Literal["assumed", "given", "published", "fitted", "measured"]
+BASES: tuple[Basis, ...] = ("assumed", "given", "published", "fitted", "measured")
+"""From the least to the most that is known of this water."""
+
+MARKS = "marks"
+_FOR = "for"
+_ENDS = {"low": "1", "high": "2"}
+_EXPECTED = f'{listed(BASES[::-1], "or")}, with any note after a colon, as "measured: 2024 creel"'
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Where a value came from: measured, fitted, published, assumed or given, with a note."""
+
+    basis: Basis
+    note: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.basis}: {self.note}" if self.note else self.basis
+
+    def entry(self, value: Any) -> dict[str, Any]:
+        """As the table holds it, for this value alone."""
+        return {self.basis: self.note, _FOR: value}
+
+
+GIVEN = Mark("given")
+DEFAULT = Mark("assumed", "the default")
+
+
+def leaves(value: Any, path: str = "") -> dict[str, Any]:
+    """Every single number or word by path, with the entries of lists counted from 1."""
+    if isinstance(value, list | tuple):
+        value = dict(enumerate(value, 1))
+    if not isinstance(value, Mapping):
+        return {path: value}
+    found: dict[str, Any] = {}
+    for key, inner in value.items():
+        found |= leaves(inner, f"{path}.{key}" if path else str(key))
+    return found
+
+
+def _outwards(path: str) -> Iterator[str]:
+    """A path, and then each table or list that holds it."""
+    while path:
+        yield path
+        path = path.rpartition(".")[0]
+
+
+def _is_among(values: Mapping[str, Any], path: str, value: Any) -> bool:
+    """Whether a value is unchanged. Giving one sex its own value leaves the other's as it was."""
+    if path not in values:
+        path = ".".join(step for step in path.split(".") if step not in SEXES)
+    return path in values and bool(values[path] == value)
+
+
+def _entries(node: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    """By whole path, whether or not the keys were quoted."""
+    if not isinstance(node, Mapping) or (path and node.keys() & {*BASES, _FOR}):
+        yield path, node
+    else:
+        for key, inner in node.items():
+            yield from _entries(inner, f"{path}.{key}" if path else str(key))
+
+
+def read_mark(path: str, entry: Any) -> Mark:
+    """One entry of the table, or a ``Mark``."""
+    basis, note = None, None
+    if isinstance(entry, str | Mark):
+        basis, _, note = str(entry).partition(":")
+    elif isinstance(entry, Mapping) and len(keys := entry.keys() - {_FOR}) == 1:
+        (basis,) = keys
+        note = entry[basis]
+    basis = str(basis).strip().lower()
+    if basis not in BASES or not isinstance(note, str):
+        message = f"found {as_typed(entry)}; expected {_EXPECTED}."
+        raise InputError(Problem(f"{MARKS}.{path}", message))
+    return Mark(basis, printable(note.strip()))
+
+
+def combined(marks: Iterable[Mark]) -> Mark:
+    """The mark of several values together, which are no better known than the least of them."""
+    distinct = list(dict.fromkeys(marks))
+    least, *others = (basis for basis in BASES if any(each.basis == basis for each in distinct))
+    notes = [each.note for each in distinct if each.basis == least and each.note]
+    return Mark(least, "; ".join(notes + [f"partly {basis}" for basis in others]))
+
+
+class Marks:
+    """The marks of a scenario's ``data``. Alternatives are proposals, so they carry none."""
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        self._data = data
+        table = data.get(MARKS, {})
+        if not isinstance(table, Mapping):
+            message = f"found {as_typed(table)}; expected a table of marks by path."
+            raise InputError(Problem(MARKS, message))
+        self.entries = dict(_entries(table))
+        self.written: dict[str, Mark] = {}
+        problems: list[Problem] = []
+        for path, entry in self.entries.items():
+            try:
+                self.written[path] = read_mark(path, entry)
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(problems)
+
+    @functools.cached_property
+    def _values(self) -> dict[str, Any]:
+        return leaves({k: v for k, v in self._data.items() if k not in (MARKS, "alternatives")})
+
+    @functools.cached_property
+    def _inside(self) -> dict[str, list[str]]:
+        """The single values at or under each path."""
+        inside: dict[str, list[str]] = {}
+        for leaf in self._values:
+            for path in _outwards(leaf):
+                inside.setdefault(path, []).append(leaf)
+        return inside
+
+    @functools.cached_property
+    def _marked_at(self) -> dict[str, str]:
+        """For each single value that has a mark, the path of its entry."""
+        described = {
+            path: leaves(entry[_FOR], path)
+            for path, entry in self.entries.items()
+            if isinstance(entry, Mapping) and _FOR in entry
+        }
+        found = {}
+        for leaf, value in self._values.items():
+            path = next((each for each in _outwards(leaf) if each in self.entries), None)
+            if path and (path not in described or _is_among(described[path], leaf, value)):
+                found[leaf] = path
+        return found
+
+    def holding(self) -> dict[str, Mark]:
+        """The entries that still describe a value."""
+        used = set(self._marked_at.values())
+        return {path: mark for path, mark in self.written.items() if path in used}
+
+    def has_value(self, path: str) -> bool:
+        return path in self._inside
+
+    def is_marked(self, path: str) -> bool:
+        """Whether an entry still describes a value at or under a path."""
+        return any(leaf in self._marked_at for leaf in self._inside.get(path, ()))
+
+    def at(self, path: str) -> Mark:
+        """The mark of any path, whether or not the table has an entry for it."""
+        if path.startswith("alternatives."):
+            return GIVEN
+        inside = self._inside.get(self._known(path))
+        if not inside:
+            return DEFAULT
+        return combined(
+            self.written[self._marked_at[leaf]] if leaf in self._marked_at else GIVEN
+            for leaf in inside
+        )
+
+    def _known(self, path: str) -> str:
+        """A path as the file spells it. One number there may stand for a list, or both sexes."""
+        if path in self._inside:
+            return path
+        numbered = ".".join(_ENDS.get(step, step) for step in path.split("."))
+        sexless = ".".join(step for step in numbered.split(".") if step not in SEXES)
+        whole = (each for each in _outwards(numbered) if each in self._values)
+        return next((each for each in (numbered, sexless, *whole) if each in self._inside), path)
+
+    def carried_to(self, data: Mapping[str, Any], named: Iterable[str] = ()) -> dict[str, Any]:
+        """Changed ``data`` with these marks, less those of values that are new, gone or named."""
+        after = Marks({key: value for key, value in data.items() if key != MARKS})
+        if not self.entries:
+            return dict(after._data)
+        changed = {leaf for path in named for leaf in after._inside.get(after._known(path), ())}
+        changed |= {k for k, v in after._values.items() if not _is_among(self._values, k, v)}
+        entries = {
+            path: entry
+            for path, entry in self.entries.items()
+            if not changed.issuperset(after._inside.get(path, ()))
+        }
+        # A changed value would otherwise inherit the mark of its table or list.
+        inheriting = Marks({**data, MARKS: entries})._marked_at
+        entries |= {leaf: str(GIVEN) for leaf in inheriting if leaf in changed}
+        return self.with_table(data, entries)
+
+    def with_marks(self, marks: Changes) -> dict[str, Any]:
+        """The data with more marks, each tied to the value that its path now has."""
+        entries = dict(self.entries)
+        for typed, entry in _entries(marks):
+            mark, path = read_mark(typed, entry), self._known(typed)
+            if path not in self._inside:
+                message = "the scenario gives no value here, so there is nothing to mark."
+                raise InputError(Problem(f"{MARKS}.{typed}", message))
+            entries = {k: v for k, v in entries.items() if not k.startswith(f"{path}.")}
+            entries[path] = mark.entry(_value_at(self._data, path))
+        return self.with_table(self._data, entries)
+
+    def with_table(self, data: Mapping[str, Any], entries: Changes) -> dict[str, Any]:
+        """``data`` with these entries, laid out as they were typed if none has changed."""
+        rest = {key: value for key, value in data.items() if key != MARKS}
+        table = self._data.get(MARKS) if entries == self.entries else entries
+        return rest | ({MARKS: table} if table else {})
+
+
+def _value_at(node: Any, path: str) -> Any:
+    """As ``lookup``, in data whose keys may themselves be dotted."""
+    if not path:
+        return node
+    pairs = node.items() if isinstance(node, Mapping) else enumerate(node, 1)
+    within = {}
+    for key, inner in ((str(key), inner) for key, inner in pairs):
+        if f"{path}.".startswith(f"{key}."):
+            return _value_at(inner, path[len(key) + 1 :])
+        if key.startswith(f"{path}."):
+            within[key[len(path) + 1 :]] = inner
+    return within
