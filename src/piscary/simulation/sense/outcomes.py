@@ -15,7 +15,9 @@ from piscary.simulation.scenario import Scenario
 from piscary.simulation.sense import amounts, bounds
 from piscary.simulation.sense.finding import Finding, Query, overlaps, some
 from piscary.simulation.sense.life import Life, lives
+from piscary.simulation.sense.resemblance import resemblance
 from piscary.simulation.sense.ties import Values, ties
+from piscary.simulation.sense.unlike import unlike
 
 _JUDGED = {"biomass_kg", "catch_per_trip"}
 _SYMPTOMS = ("No fish matures", "No fish is kept", "grows past", "cannot supply", "dies out")
@@ -40,7 +42,8 @@ def warnings_of(plan: Plan, collected: Collected, advise: bool) -> list[str]:
         return [*worded(dense), *from_models]
     tied = _unexplained(ties(scenario, values, plan.random), known)
     advice = low_spr(scenario, values, unsound) if advise else ()
-    return [*worded([*dense, *tied]), *from_models, *map(printable, advice)]
+    differences = (text for each in resemblance(scenario) for text in unlike(each))
+    return [*worded([*dense, *tied]), *from_models, *map(printable, (*differences, *advice))]
 
 
 def _is_symptom(warning: str) -> bool:
