@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from piscary.biology.size_categories import SIZE_CATEGORIES
+from piscary.biology.size_categories import BY_HABITAT, SIZE_CATEGORIES
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Metric
 from piscary.scenario.curves import Curve, LengthCurve
 from piscary.scenario.declarations import Declaration, declarations
 from piscary.scenario.inputs import Inputs
+from piscary.scenario.marks import BASES
+from piscary.scenario.prose import listed
 from piscary.scenario.section import Section
 from piscary.scenario.timeline import Dates
 from piscary.scenario.uncertain import Spread
@@ -69,6 +71,12 @@ def parts() -> Iterator[str]:
     yield keys(LengthCurve)
     yield from ("### An entry of `[uncertain]`\n", keys(Spread))
     yield from ("### The dates in `[changes.NAME]`\n", keys(Dates))
+    yield "### An entry of `[marks]`\n"
+    yield (
+        '`"PATH" = "BASIS: NOTE"` or `"PATH" = { BASIS = "NOTE", for = VALUE }`, where the basis '
+        f"is {listed(reversed(BASES), 'or')}. See "
+        "[where values came from](guides/scenarios.md#where-values-came-from).\n"
+    )
     for name in MODEL_NAMES:
         model = model_named(name)
         yield f"## {name}\n"
@@ -85,9 +93,16 @@ def parts() -> Iterator[str]:
         "the\n"
         "compilation in the R package FSA. Brown trout and striped bass are the values for lakes.\n"
     )
+    yield 'To choose by habitat, name the species as it is listed here: `"Brown Trout (stream)"`.\n'
+    by_habitat = {
+        f"{species} ({habitat})": categories
+        for species, habitats in BY_HABITAT.items()
+        for habitat, categories in habitats.items()
+    }
+    every = sorted((SIZE_CATEGORIES | by_habitat).items())
     yield table(
         ("Species", "Stock", "Quality", "Preferred", "Memorable", "Trophy", "Source"),
-        ((species, *map(str, categories)) for species, categories in SIZE_CATEGORIES.items()),
+        ((species, *map(str, categories)) for species, categories in every),
     )
 
 

@@ -147,7 +147,7 @@ def test_the_new_file_keeps_comments_and_units_and_the_old_is_untouched(cli, tmp
     assert cli(*arguments, "--out", new).status == 0
     assert piscary.load(new).value(path) == pytest.approx(381, rel=1e-4)
     written = new.read_text(encoding="utf-8")
-    assert written.count("calibrated; it was") == 2
+    assert written.count("calibrated to harvest = ") == 2
     assert all(line[line.index("#") :] in written for line in text.split("\n") if "#" in line)
     assert cli(*arguments, "--out", old).status == 2
     assert old.read_text(encoding="utf-8") == text
@@ -207,12 +207,14 @@ def test_a_profile_is_followed_to_its_true_limit(shape, expected):
     assert search.interval(points, 0, 0, 3.84) == pytest.approx(expected, abs=2e-3)
 
 
-def test_a_line_calibrated_again_keeps_one_mark_and_its_first_value():
+def test_a_value_calibrated_again_says_to_what_and_keeps_its_first_comment():
     line = "instantaneous = 0.4"
     scenario = piscary.loads(pond().to_toml().replace(line, f"{line}  # assumed: a guess"))
     for z in (0.8, 0.9, 1.0):
         targets = {"total_mortality": z}
         scenario = piscary.calibrate(scenario, fit={F: "0.1:1"}, targets=targets, starts=1).scenario
+    text = scenario.to_toml()
+    assert "= 0.7  # fitted; before a change it was assumed: a guess\n" in text
     assert (
-        "= 0.7  # calibrated again; at first it was 0.4  # assumed: a guess\n" in scenario.to_toml()
+        str(piscary.loads(text).mark(F)) == "fitted: calibrated to total_mortality = 1; it was 0.6"
     )

@@ -1,11 +1,12 @@
 """Forms, without a browser."""
 
+from pathlib import Path
+
 import pytest
 
 import piscary
 from piscary.app.editing.editor import Editor
 from piscary.app.editing.form import Form
-from piscary.app.editing.provenance import sources
 from piscary.scenario.declarations import settings
 
 EXAMPLES = piscary.example_names()
@@ -133,12 +134,12 @@ def test_a_replaced_value_is_no_longer_called_assumed():
     assert basis(editor, "spawning.maturity_age") == "assumed"
     assert basis(editor, "fishing.noncompliance") == "assumed"
     assert basis(editor, "growth.density.exponential.a") == "fitted"
-    assert basis(editor, "weight.b") == ""
+    assert basis(editor, "weight.b") == "published"
     enter(editor, "spawning.maturity_age", "3")
-    assert basis(editor, "spawning.maturity_age") == "entered"
-    assert basis(Editor(saved(editor)), "spawning.maturity_age") == "entered"
+    assert basis(editor, "spawning.maturity_age") == "given"
+    assert basis(Editor(saved(editor)), "spawning.maturity_age") == "given"
     enter(editor, "fishing.trips", "900")
-    assert basis(Editor(saved(editor)), "fishing.trips") == "entered"
+    assert basis(Editor(saved(editor)), "fishing.trips") == "given"
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -226,12 +227,45 @@ def test_a_rule_can_begin_in_a_later_year():
     assert saved(editor).alternatives[variant.name].timeline.inputs.regulation.maximum == 457.2
 
 
-def test_calibrating_one_value_on_a_line_leaves_the_others_assumed():
-    text = "curve = { a = 1, b = 2 }  # a calibrated; it was 3  # assumed"
-    assert {path: each.basis for path, each in sources(text).items()} == {
-        "curve.a": "calibrated",
-        "curve.b": "assumed",
+def test_an_earlier_draft_keeps_its_marks_and_a_value_put_back_regains_its_own():
+    draft = piscary.load(Path(__file__).parents[1] / "compatibility/format-1/drafted.toml")
+    editor, path = Editor(draft), "growth.von_bertalanffy.k"
+    enter(editor, path, "0.3")
+    field = Form(editor, editor.baseline).field(path)
+    assert (field.basis, field.note) == ("given", "")
+    assert saved(editor).marks == {k: v for k, v in draft.marks.items() if k != path}
+    enter(editor, path, "0.25")
+    assert Form(editor, editor.baseline).field(path).note.startswith("SE 0.016")
+    assert editor.text() == draft.to_toml()
+
+
+def test_hooking_mortality_can_be_split_by_period():
+    editor, path = editing("walleye"), "fishing.hooking_mortality"
+    assert list(Form(editor, editor.baseline).field(path).layouts) == ["", "by_period"]
+    editor.baseline.lay_out(path, ["by_period"], "metric")
+    enter(editor, path, {"by_period": "0.02\n5%\n0.2\n0.05"})
+    assert saved(editor).value(path) == {"by_period": (0.02, 0.05, 0.2, 0.05)}
+    editor.baseline.lay_out(path, [""], "metric")
+    enter(editor, path, "0.1")
+    assert saved(editor).value(path) == 0.1
+
+
+def test_responses_a_past_and_total_mortality_can_be_entered():
+    editor = editing("bass")
+    editor.choose(["fishing.total_mortality"], ["fishing.instantaneous"])
+    editor.choose(["responses"], [])
+    typed = {
+        "fishing.total_mortality": 0.6,
+        "fishing.total_mortality_from_age": 3,
+        "responses.steepness": 0.7,
+        "responses.growth": 0.1,
+        "recruitment.drift": 0.05,
+        "warm_up_years": 10,
     }
+    assert typed.keys() <= {each.path for each in controls(editor, "field")}
+    for path, value in typed.items():
+        enter(editor, path, str(value))
+    assert {path: saved(editor).value(path) for path in typed} == typed
 
 
 def test_an_uncertain_number_in_a_dated_change_survives_editing():

@@ -81,8 +81,8 @@ def test_calibration_recovers_a_rate_from_a_yield_in_pounds():
     assert "now in your scenario" in visitor.do("explore.adopt")
     assert visitor.saved.value("fishing.conditional") == pytest.approx(0.2, rel=1e-3)
     for editor in (visitor.work.editor, Editor(visitor.saved)):
-        assert editor.basis("fishing.conditional")[0] == "calibrated"
-        assert editor.basis("thresholds.spr")[0] == "entered"
+        assert editor.mark("fishing.conditional").basis == "fitted"
+        assert editor.mark("thresholds.spr").basis == "given"
 
 
 def test_calibration_takes_a_table():

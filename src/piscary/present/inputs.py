@@ -4,12 +4,15 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+
 from piscary.errors import InputError
 from piscary.present.document import Block, Listing, Part
 from piscary.present.numbers import setting_text
 from piscary.present.tables import Column, Table, paragraph
 from piscary.scenario.declarations import settings
 from piscary.scenario.inputs import RUN_KEYS
+from piscary.scenario.marks import BASES, DEFAULT, Mark, combined
 from piscary.scenario.paths import Changes, is_none
 from piscary.scenario.prose import counted
 from piscary.scenario.timeline import Timeline
@@ -20,7 +23,14 @@ from piscary.simulation.sense.assumptions import assumptions
 from piscary.simulation.sense.ties import NO_CHANCE
 
 MOST_LISTED = 40
-_DEFAULTS = "Left at their defaults"
+_STATED, _DEFAULTS = "Given", "Left at their defaults"
+_UNCERTAIN, _DATED = "Uncertain", "Dated changes"
+_HEADINGS = {_STATED: "Stated in the scenario"}
+"""A group's name in a workbook is kept, but on a page "given" means only the mark."""
+_ABOUT_MARKS = (
+    "Measured and fitted values come from data, and published ones from the literature. Assumed "
+    "ones are guesses. Given ones were entered with no word of their source."
+)
 
 
 def changes_in_words(changes: Changes, timeline: Timeline[Any], units: str) -> str:
@@ -43,10 +53,10 @@ def input_rows(scenario: Scenario, units: str) -> Iterator[tuple[str, str, str, 
     """The group, name, value and meaning of everything that was simulated."""
     for setting in settings(scenario.inputs):
         if setting.path not in RUN_KEYS - {"years", "summary_years"} and setting.value != "":
-            group = "Given" if setting.given else _DEFAULTS
+            group = _STATED if setting.given else _DEFAULTS
             yield group, setting.path, setting_text(setting, units), setting.declaration.meaning
     for each in scenario.uncertain:
-        yield "Uncertain", each.path, each.in_words(units), "Drawn once for each replicate."
+        yield _UNCERTAIN, each.path, each.in_words(units), "Drawn once for each replicate."
     for change in scenario.alternatives[BASELINE].timeline.dated:
         dates = change.dates
         when = (
@@ -55,7 +65,33 @@ def input_rows(scenario: Scenario, units: str) -> Iterator[tuple[str, str, str, 
             else f"From year {dates.from_year}"
         )
         what = changes_in_words(change.changes, scenario.timeline_after(change.changes), units)
-        yield "Dated changes", change.name, what, f"{when}."
+        yield _DATED, change.name, what, f"{when}."
+
+
+def _mark_of_row(scenario: Scenario, group: str, name: str) -> Mark | None:
+    """The mark of one of ``input_rows``. The length of a run is a choice, so it has none."""
+    if group == _DATED:
+        changes = next(
+            each.changes
+            for each in scenario.alternatives[BASELINE].timeline.dated
+            if each.name == name
+        )
+        marks = [scenario.mark(f"changes.{name}.{path}") for path in changes]
+        return combined(marks) if marks else None
+    if group == _UNCERTAIN:
+        return scenario.mark(f"uncertain.{name}")
+    return scenario.mark(name) if group in (_STATED, _DEFAULTS) and name not in RUN_KEYS else None
+
+
+def marked_inputs(sheet: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+    """A sheet that holds ``input_rows``, with the basis and note of each."""
+    marks = [
+        _mark_of_row(scenario, *row) for row in zip(sheet["group"], sheet["name"], strict=True)
+    ]
+    return sheet.assign(
+        basis=[mark.basis if mark else "" for mark in marks],
+        note=[mark.note if mark else "" for mark in marks],
+    )
 
 
 def alternative_rows(scenario: Scenario, units: str) -> Iterator[tuple[str, str]]:
@@ -81,18 +117,33 @@ def inputs_part(scenario: Scenario) -> Part:
     everything = list(input_rows(scenario, units))
     rows = [row for row in everything if row[0] != _DEFAULTS]
     starts = {row[0]: place for place, row in reversed(list(enumerate(rows)))}
-    sections = {place: group for group, place in starts.items()}
-    blocks.append(
-        _table(("Input", "Value", "Meaning"), [row[1:] for row in rows], sections=sections)
-    )
+    sections = {place: _HEADINGS.get(group, group) for group, place in starts.items()}
+    cells = [
+        (name, value, str(_mark_of_row(scenario, group, name) or ""), meaning)
+        for group, name, value, meaning in rows
+    ]
+    headings = ("Input", "Value", "Where it came from", "Meaning")
+    blocks.append(_table(headings, cells, sections=sections, note=_ABOUT_MARKS))
     if defaults := [
         f"{name} = {value}" for group, name, value, _ in everything if group == _DEFAULTS
     ]:
-        blocks.append(f"{_DEFAULTS}: {'; '.join(defaults)}.")
+        blocks.append(f"{_DEFAULTS}, and so assumed: {'; '.join(defaults)}.")
     if len(scenario.alternatives) <= 10 * MOST_LISTED:
         with contextlib.suppress(InputError):  # A Python function cannot be written out.
             blocks.append(Listing("The scenario file", scenario.to_toml()))
     return Part("Every input", blocks)
+
+
+def _origins(scenario: Scenario) -> Iterator[str]:
+    """A line for each mark, with the inputs that share it. The best known come first."""
+    paths: dict[Mark, list[str]] = {}
+    for group, name, *_ in input_rows(scenario, "metric"):
+        if group == _STATED and (mark := _mark_of_row(scenario, group, name)):
+            paths.setdefault(mark, []).append(name)
+    for mark in sorted(paths, key=lambda mark: -BASES.index(mark.basis)):
+        note = f" ({mark.note})" * bool(mark.note)
+        yield f"{mark.basis}: {', '.join(paths[mark])}{note}"
+    yield f"{DEFAULT.basis}: every input that is left at its default"
 
 
 def _trial_warnings(scenario: Scenario) -> list[str]:
@@ -121,11 +172,12 @@ def describe(scenario: Scenario) -> str:
             *assumptions(scenario),
         )
     ]
-    groups: dict[str, list[str]] = {}
+    groups = {"Where the inputs came from": list(_origins(scenario))}
     for group, name, value, meaning in input_rows(scenario, units):
-        if group in ("Uncertain", "Dated changes"):
+        if group in (_UNCERTAIN, _DATED):
+            mark = _mark_of_row(scenario, group, name)
             groups.setdefault(group, []).append(
-                f"{name}: {value}" + f". {meaning}" * (group != "Uncertain")
+                f"{name}: {value}" + f" ({mark})" * bool(mark) + f". {meaning}" * (group == _DATED)
             )
     if alternatives := [f"{name}: {what}" for name, what in alternative_rows(scenario, units)]:
         groups["Alternatives to the baseline"] = alternatives

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from piscary.errors import printable
-from piscary.scenario.marks import BASES, GIVEN, MARKS, Basis, Mark, Marks, combined, leaves
+from piscary.scenario.marks import BASES, GIVEN, MARKS, Basis, Mark, Marks, leaves
 from piscary.scenario.paths import flatten, overlap
 from piscary.scenario.toml import parse
 from piscary.scenario.writing import rewrite
@@ -93,7 +93,7 @@ def _all_said(text: str) -> dict[str, Mark]:
 
 
 def with_comment_marks(data: Mapping[str, Any], text: str) -> dict[str, Any]:
-    """The data of a file, with the marks in its comments where its table has none that holds."""
+    """The data of a file, with the marks in its comments, for values with no entry of their own."""
     marks = Marks(data)
     said = {
         path: mark
@@ -104,16 +104,21 @@ def with_comment_marks(data: Mapping[str, Any], text: str) -> dict[str, Any]:
 
 
 def _is_news(marks: Marks, path: str, mark: Mark) -> bool:
+    related = {other: each for other, each in marks.written.items() if overlap(other, path)}
+    if marks.is_marked(path):
+        is_inherited = all(len(other) < len(path) for other in related)
+        return is_inherited and mark.basis != marks.at(path).basis
     # A lone word that repeats a lapsed entry was left behind when its value was edited.
-    repeats = (Mark(each.basis) for other, each in marks.written.items() if overlap(other, path))
-    return not marks.is_marked(path) and mark not in (GIVEN, *repeats)
+    return mark not in (GIVEN, *(Mark(each.basis) for each in related.values()))
 
 
 def write(text: str, data: Mapping[str, Any]) -> str:
     """As ``rewrite``. No comment keeps a mark that is lost, and the table repeats no comment."""
-    marks, filed = Marks(data), Marks(parse(text))
+    marks, filed = Marks(data), Marks(old := parse(text))
     kept = {path: each for path, each in filed.entries.items() if marks.entries.get(path) == each}
-    text = _corrected(rewrite(text, filed.with_table(data, kept)), marks)
+    text = _corrected(
+        rewrite(text, filed.with_table(data, kept)), marks, Marks(with_comment_marks(old, text))
+    )
     said = _all_said(text)
     entries = {
         path: entry
@@ -125,12 +130,11 @@ def write(text: str, data: Mapping[str, Any]) -> str:
     return text if entries == kept else rewrite(text, marks.with_table(data, entries))
 
 
-def _corrected(text: str, marks: Marks) -> str:
+def _corrected(text: str, marks: Marks, before: Marks) -> str:
     """The text, with the basis that now holds ahead of each comment that has become untrue."""
     lines = text.split("\n")
     for line in _lines_with_marks(text):
-        said = _said(line)
-        if all(_agrees(mark, marks, path, said) for path, mark in said.items()):
+        if all(_is_true(mark, marks.at(at), before.at(at)) for at, mark in _said(line).items()):
             continue
         bases = {marks.at(path).basis for path in leaves(line.values)}
         now = bases.pop() if len(bases) == 1 else f"see [{MARKS}]"
@@ -140,7 +144,5 @@ def _corrected(text: str, marks: Marks) -> str:
     return "\n".join(lines)
 
 
-def _agrees(mark: Mark, marks: Marks, path: str, said: Mapping[str, Mark]) -> bool:
-    now = marks.at(path)
-    inner = (each for other, each in said.items() if other.startswith(f"{path}."))
-    return mark in (now, Mark(now.basis)) or combined([mark, *inner]) == now
+def _is_true(said: Mark, now: Mark, before: Mark) -> bool:
+    return said.basis == now.basis and (said.note in ("", now.note) or now == before)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from piscary.errors import InputError, Problem, printable
-from piscary.scenario.paths import SEXES, Changes
+from piscary.scenario.paths import SEXES, Changes, is_none
 from piscary.scenario.prose import listed
 from piscary.scenario.readers import as_typed
 
@@ -62,10 +62,13 @@ def _outwards(path: str) -> Iterator[str]:
         path = path.rpartition(".")[0]
 
 
+def _sexless(path: str) -> str:
+    return ".".join(step for step in path.split(".") if step not in SEXES)
+
+
 def _is_among(values: Mapping[str, Any], path: str, value: Any) -> bool:
     """Whether a value is unchanged. Giving one sex its own value leaves the other's as it was."""
-    if path not in values:
-        path = ".".join(step for step in path.split(".") if step not in SEXES)
+    path = path if path in values else _sexless(path)
     return path in values and bool(values[path] == value)
 
 
@@ -89,6 +92,9 @@ def read_mark(path: str, entry: Any) -> Mark:
     basis = str(basis).strip().lower()
     if basis not in BASES or not isinstance(note, str):
         message = f"found {as_typed(entry)}; expected {_EXPECTED}."
+        message += " An input or an alternative belongs above [marks]." * (
+            not isinstance(entry, Mapping) and not note
+        )
         raise InputError(Problem(f"{MARKS}.{path}", message))
     return Mark(basis, printable(note.strip()))
 
@@ -165,29 +171,39 @@ class Marks:
         """The mark of any path, whether or not the table has an entry for it."""
         if path.startswith("alternatives."):
             return GIVEN
-        inside = self._inside.get(self._known(path))
-        if not inside:
-            return DEFAULT
-        return combined(
+        marks = [
             self.written[self._marked_at[leaf]] if leaf in self._marked_at else GIVEN
-            for leaf in inside
-        )
+            for leaf in self._leaves_at(path)
+        ]
+        return combined(marks) if marks else DEFAULT
 
-    def _known(self, path: str) -> str:
-        """A path as the file spells it. One number there may stand for a list, or both sexes."""
+    def _leaves_at(self, path: str) -> list[str]:
+        return [leaf for each in self._spellings(path) for leaf in self._inside[each]]
+
+    def _spellings(self, path: str) -> list[str]:
+        """A path as the file has it, where one number may stand for a list or for both sexes."""
         if path in self._inside:
-            return path
+            return [path]
         numbered = ".".join(_ENDS.get(step, step) for step in path.split("."))
-        sexless = ".".join(step for step in numbered.split(".") if step not in SEXES)
         whole = (each for each in _outwards(numbered) if each in self._values)
-        return next((each for each in (numbered, sexless, *whole) if each in self._inside), path)
+        for each in (numbered, _sexless(numbered), *whole):
+            if each in self._inside:
+                return [each]
+        return self._by_sex.get(numbered, [])
+
+    @functools.cached_property
+    def _by_sex(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for path in self._inside:
+            found.setdefault(_sexless(path), []).append(path)
+        return found
 
     def carried_to(self, data: Mapping[str, Any], named: Iterable[str] = ()) -> dict[str, Any]:
         """Changed ``data`` with these marks, less those of values that are new, gone or named."""
         after = Marks({key: value for key, value in data.items() if key != MARKS})
         if not self.entries:
             return dict(after._data)
-        changed = {leaf for path in named for leaf in after._inside.get(after._known(path), ())}
+        changed = {leaf for path in named for leaf in after._leaves_at(path)}
         changed |= {k for k, v in after._values.items() if not _is_among(self._values, k, v)}
         entries = {
             path: entry
@@ -203,12 +219,13 @@ class Marks:
         """The data with more marks, each tied to the value that its path now has."""
         entries = dict(self.entries)
         for typed, entry in _entries(marks):
-            mark, path = read_mark(typed, entry), self._known(typed)
-            if path not in self._inside:
+            mark = GIVEN if is_none(entry) else read_mark(typed, entry)
+            if not (paths := self._spellings(typed)):
                 message = "the scenario gives no value here, so there is nothing to mark."
                 raise InputError(Problem(f"{MARKS}.{typed}", message))
-            entries = {k: v for k, v in entries.items() if not k.startswith(f"{path}.")}
-            entries[path] = mark.entry(_value_at(self._data, path))
+            for path in paths:
+                entries = {k: v for k, v in entries.items() if not k.startswith(f"{path}.")}
+                entries[path] = mark.entry(_value_at(self._data, path))
         return self.with_table(self._data, entries)
 
     def with_table(self, data: Mapping[str, Any], entries: Changes) -> dict[str, Any]:

@@ -239,7 +239,7 @@ class Scenario:
         A changed input that was uncertain keeps its ``sd`` or ``cv`` but loses a ``range``.
         A changed value becomes "given", unless ``marks.PATH`` gives it another mark.
         """
-        marks = {k: v for k, v in flatten(changes).items() if k.startswith(f"{MARKS}.")}
+        marks = {k: v for k, v in flatten(changes).items() if overlap(k, MARKS)}
         changes = {k: v for k, v in flatten(changes).items() if k not in marks}
         try:
             data = dict(self._changed(self._data, [changes]))

@@ -19,7 +19,7 @@ _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 _QUANTITY = re.compile(r"([-+−]?[\d.,][\d.,'’\s]*(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*)?")
 _COUNTS = frozenset({"year", "years", "yr", "yrs", "fish"})
 _SPELLINGS = {"_".join(words(unit)): unit for each in UNITS.values() for unit in each}
-_FREE_FORM = ("alternatives", "changes", "uncertain")
+_FREE_FORM = ("alternatives", "changes", "uncertain", "marks")
 _CLOSE = 0.8
 _OR_NOTE = 'If the column only describes the lake, begin its heading with "note".'
 

@@ -17,7 +17,7 @@ from piscary.errors import InputError, Problem, printable
 from piscary.field import cells
 from piscary.field.table import DataTable, read_table
 from piscary.files import PathLike, decode, read_bytes
-from piscary.scenario import toml
+from piscary.scenario import comments, toml
 from piscary.scenario.paths import is_none
 from piscary.scenario.prose import counted, listed
 from piscary.simulation.scenario import Scenario
@@ -31,7 +31,7 @@ _NAME_HEADINGS = (
 
 
 @dataclass(frozen=True)
-class Lake:
+class ListedLake:
     """A lake as it is listed, and its work; none if it could not be read."""
 
     entry: Entry
@@ -41,7 +41,7 @@ class Lake:
 @dataclass(frozen=True)
 class Lakes:
     name: str
-    each: list[Lake]
+    each: list[ListedLake]
     warnings: list[str] = field(default_factory=list)
 
 
@@ -51,8 +51,17 @@ def some(names: list[str], most: int = 3) -> str:
     return listed(shown)
 
 
+def _read_text(path: PathLike) -> str:
+    return decode(read_bytes(path, toml.LARGEST_FILE), str(path))
+
+
 def read_toml(path: PathLike) -> dict[str, Any]:
-    return toml.parse(decode(read_bytes(path, toml.LARGEST_FILE), str(path)), str(path))
+    return toml.parse(_read_text(path), str(path))
+
+
+def _read_scenario(path: PathLike) -> dict[str, Any]:
+    text = _read_text(path)
+    return comments.with_comment_marks(toml.parse(text, str(path)), text)
 
 
 def _check_count(count: int, source: str) -> None:
@@ -70,7 +79,7 @@ def from_scenarios(scenarios: Mapping[str, Scenario]) -> Lakes:
         if not isinstance(scenario, Scenario):
             raise TypeError(f"expected a Scenario for {name!r}; read one with piscary.load(path)")
         task = Task(printable(str(name)), scenario.to_dict(), varied=scenario.varied)
-        lakes.append(Lake(Entry(task.lake, printable(Path(scenario.source).name)), task))
+        lakes.append(ListedLake(Entry(task.lake, printable(Path(scenario.source).name)), task))
     return _told_apart(Lakes("Lakes", lakes))
 
 
@@ -91,9 +100,9 @@ def from_folder(folder: Path, but: PathLike | None = None) -> Lakes:
     for path in files:
         entry = Entry(printable(path.stem), printable(path.name))
         try:
-            lakes.append(Lake(entry, Task(entry.lake, read_toml(path))))
+            lakes.append(ListedLake(entry, Task(entry.lake, _read_scenario(path))))
         except InputError as error:
-            lakes.append(Lake(replace(entry, problems=Failure.of(error).problems)))
+            lakes.append(ListedLake(replace(entry, problems=Failure.of(error).problems)))
     # Notepad adds .txt to a name, and Windows then hides it.
     missed = [p.name for p in paths if p.name.lower().endswith(".toml.txt")]
     missed += [f"the folder {p.name}" for p in paths if p.is_dir() and any(p.glob("*.toml"))]
@@ -123,14 +132,16 @@ def from_table(scenario: Scenario, source: PathLike | pd.DataFrame, sheet: str |
         entry = Entry(name, f"row {number}", details=details)
         if not 0 < len(name) <= _LONGEST_NAME:
             problem = f'expected a name of 1 to {_LONGEST_NAME} characters under "{names}".'
-            lakes[number] = Lake(replace(entry, lake=entry.origin, problems=(problem,)))
+            lakes[number] = ListedLake(replace(entry, lake=entry.origin, problems=(problem,)))
             continue
         changes = {c.path: c.read(row[c.heading]) for c in columns if _is_given(row[c.heading])}
-        lakes[number] = Lake(entry, Task(name, data, [{"name": name, **changes}], scenario.varied))
+        lakes[number] = ListedLake(
+            entry, Task(name, data, [{"name": name, **changes}], scenario.varied)
+        )
     for number, reason in table.skipped.items():
         if "more cells" in reason:  # It is a lake, but its values may be under the wrong headings.
             problem = f"{reason}; put any value that has a comma in quotes."
-            lakes[number] = Lake(Entry(f"row {number}", f"row {number}", problems=(problem,)))
+            lakes[number] = ListedLake(Entry(f"row {number}", f"row {number}", problems=(problem,)))
     warnings = [*table.notes, *_doubts(table, columns, described)]
     warnings += [f"Left out row {n}: {why}." for n, why in table.skipped.items() if n not in lakes]
     return _told_apart(Lakes(scenario.name, [lakes[number] for number in sorted(lakes)], warnings))
@@ -212,7 +223,7 @@ def _told_apart(lakes: Lakes) -> Lakes:
             taken.add(cells.code(name))
             renamed.append(f'"{name}"')
         each.append(
-            Lake(replace(lake.entry, lake=name), lake.task and replace(lake.task, lake=name))
+            ListedLake(replace(lake.entry, lake=name), lake.task and replace(lake.task, lake=name))
         )
     warning = f"Some lakes share a name, so they are called {some(renamed)}."
     return Lakes(lakes.name, each, lakes.warnings + [warning] * bool(renamed))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from piscary.analysis.batch import cluster, local
 from piscary.analysis.batch import lakes as listing
-from piscary.analysis.batch.lakes import Lake, Lakes, some
+from piscary.analysis.batch.lakes import Lakes, ListedLake, some
 from piscary.analysis.batch.outcome import Failure, Finished
 from piscary.analysis.batch.result import BatchResult
 from piscary.analysis.batch.store import Contents, Store, file_name, read_contents
@@ -194,15 +194,15 @@ def _settings(replicates: int | None, seed: int | None, deterministic: bool) -> 
     }
 
 
-def _prepared(lake: Lake, changes: Changes, options: Mapping[str, Any]) -> Lake:
+def _prepared(lake: ListedLake, changes: Changes, options: Mapping[str, Any]) -> ListedLake:
     """The lake with the batch's options, and the name of the file for its outcome."""
     if lake.task is None:
         return lake
     task = replace(lake.task, changes=[*lake.task.changes, changes], **options)
     try:
-        return Lake(replace(lake.entry, file=file_name(task.lake, task.digest())), task)
+        return ListedLake(replace(lake.entry, file=file_name(task.lake, task.digest())), task)
     except InputError as error:
-        return Lake(replace(lake.entry, problems=Failure.of(error).problems))
+        return ListedLake(replace(lake.entry, problems=Failure.of(error).problems))
 
 
 def _overridden(found: Lakes, changes: Changes) -> list[str]:
@@ -211,7 +211,7 @@ def _overridden(found: Lakes, changes: Changes) -> list[str]:
     return [printable(f"--set {path} overrides the table's values for it.") for path in both]
 
 
-def _check(lakes: Sequence[Lake], cores: int | None) -> None:
+def _check(lakes: Sequence[ListedLake], cores: int | None) -> None:
     """Refuse a batch in which no lake can run, or that its first sound lake shows too large."""
     failures = {}
     for lake in lakes:

@@ -34,7 +34,7 @@ class Task:
     deterministic: bool = False
 
     def digest(self) -> str:
-        """Changes with any input, option or arithmetic, but not with a file's comments or place."""
+        """Changes with any input, mark, option or arithmetic, but not with a file's layout."""
         # A release of NumPy or SciPy may draw other random numbers from the same seed.
         arithmetic = [BUILD, np.__version__, scipy.__version__]
         # Keys stay in their order, which is that of the alternatives and populations.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from piscary.analysis.calibration import uniqueness, variation
-from piscary.analysis.calibration.knobs import Knob, calibrated, read_knobs
+from piscary.analysis.calibration.knobs import Knob, read_knobs
 from piscary.analysis.calibration.objective import Objective
 from piscary.analysis.calibration.observed import Observed, read_observed
 from piscary.analysis.calibration.result import Calibration, Match
@@ -15,10 +15,13 @@ from piscary.analysis.calibration.targets import Target, read_figures
 from piscary.analysis.measures import find_measures
 from piscary.analysis.trials import Trials
 from piscary.errors import InputError, Problem
-from piscary.scenario.readers import YEAR, Number
+from piscary.scenario.marks import MARKS, Mark
+from piscary.scenario.paths import lookup
+from piscary.scenario.prose import listed
+from piscary.scenario.readers import YEAR, Number, as_typed
 from piscary.simulation.plan import Progress, read_option
 from piscary.simulation.presentable import announce_warnings
-from piscary.simulation.scenario import Scenario
+from piscary.simulation.scenario import BASELINE, Scenario
 
 _RUNS_PER_DESCENT_AND_KNOB = 20
 
@@ -86,7 +89,7 @@ def calibrate(
     run, after = objective.simulate(values)
     objective.progress(stages, stages)
     matches = tuple(map(Match, wanted, before, after))
-    new = calibrated(scenario, values)
+    new = _calibrated(scenario, values, wanted)
     warnings += [
         *new.warnings,
         *run.warnings,
@@ -103,9 +106,30 @@ def calibrate(
         run,
         tuple(dict.fromkeys(warnings)),
         variation.in_a_run(new, wanted),
+        {knob.path: scenario.mark(knob.path) for knob in knobs if not np.isnan(knob.start)},
     )
     announce_warnings(result)
     return result
+
+
+def _calibrated(
+    scenario: Scenario, values: Mapping[str, float | str], targets: Sequence[Target]
+) -> Scenario:
+    """The scenario with the new values, each marked as fitted to the targets."""
+    data, marks = scenario.to_dict(), {}
+    aims = listed(dict.fromkeys(map(_aim, targets)))
+    for path in values:
+        old = lookup(data, path)
+        was = f"; it was {as_typed(old)}" if isinstance(old, str | int | float) else ""
+        marks[f"{MARKS}.{path}"] = Mark("fitted", f"calibrated to {aims}{was}")
+    return scenario.with_changes({**values, **marks})
+
+
+def _aim(target: Target) -> str:
+    under = f' under "{target.alternative}"' * (target.alternative != BASELINE)
+    if target.kind != "figure":
+        return f"{target.measure.name} by {'year' if target.has_years else 'age'}{under}"
+    return f"{target.measure.name} = {target.wanted[0]:.6g}{under}"
 
 
 def _with_indices(scenario: Scenario, targets: list[Target], index: Any) -> list[Target]:

@@ -10,6 +10,7 @@ import pandas as pd
 from piscary.analysis.calibration.targets import Target
 from piscary.analysis.calibration.uniqueness import Fit
 from piscary.models.protocol import Array
+from piscary.scenario.marks import Mark
 from piscary.simulation import statistics
 from piscary.simulation.presentable import Presentable
 from piscary.simulation.result import Result
@@ -38,6 +39,7 @@ class Calibration(Presentable):
     """What ``calibrate`` finds. ``scenario`` has the new values; write it with its ``save``.
 
     ``in_a_run`` holds the mean that ``run`` gives for each single figure, if that is random.
+    ``start_marks`` says by path where each value came from before it was fitted.
     """
 
     view = "calibration"
@@ -49,6 +51,7 @@ class Calibration(Presentable):
     run: Result
     warnings: tuple[str, ...]
     in_a_run: Mapping[Target, float] = field(default_factory=dict)
+    start_marks: Mapping[str, Mark] = field(default_factory=dict)
 
     def summary(self) -> pd.DataFrame:
         """Each parameter's estimate and 95% profile interval, in metric units."""

@@ -5,16 +5,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from piscary.app.editing import entries, labels, names, provenance
+from piscary.app.editing import entries, labels, names
 from piscary.app.editing.catalogue import DATED, within
 from piscary.app.editing.form import Form
 from piscary.app.editing.sheet import START, Sheet, Variant, nested
 from piscary.app.limits import check_alternatives
 from piscary.errors import InputError, Problem, printable
-from piscary.scenario.paths import flatten, lookup
+from piscary.scenario.marks import Mark, Marks
+from piscary.scenario.paths import lookup
 from piscary.scenario.readers import Number, as_typed
 from piscary.scenario.uncertain import without_uncertainty
-from piscary.scenario.writing import rewrite
 from piscary.simulation.scenario import BASELINE, Scenario
 
 _LONGEST_NAME = 80
@@ -38,12 +38,13 @@ class Editor:
         ]
 
     def _load(self, scenario: Scenario) -> None:
-        """Take the baseline and the file's comments from a scenario."""
+        """Take the baseline, its marks and the file's comments from a scenario."""
         self.scenario = scenario
         self._text = scenario.to_toml()
         self._file = scenario, self._text
         self._original = scenario.to_dict()
-        self._sources = provenance.sources(self._text)
+        self._marks = Marks(self._original)
+        self._marks_now = self._original, self._marks
         data = {key: value for key, value in self._original.items() if key != "alternatives"}
         if data.get(DATED):
             data[DATED] = {name: nested(table) for name, table in data[DATED].items()}
@@ -74,19 +75,15 @@ class Editor:
     def text(self) -> str:
         """The scenario's file, with the comments that it came with."""
         if self._file[0] is not self.scenario:
-            text = rewrite(self._text, self.scenario.to_dict())
-            self._file = self.scenario, provenance.marked(text, self._text)
+            self._file = self.scenario, self.scenario.to_toml()
         return self._file[1]
 
-    def basis(self, path: str) -> tuple[str, str]:
-        """Where the baseline's value came from, in a word and in the file's own comment."""
-        value = self.baseline.value(path)
-        if value is None:
-            return "", ""
-        if value != lookup(self._original, path):
-            return provenance.ENTERED, ""
-        source = self._sources.get(next(iter(flatten({path: value}))))
-        return (source.basis, source.comment) if source else ("", "")
+    def mark(self, path: str) -> Mark:
+        """Where the baseline's value came from, even while the scenario makes no sense."""
+        data = self.baseline.data
+        if self._marks_now[0] is not data:
+            self._marks_now = data, Marks(self._marks.carried_to(data))
+        return self._marks_now[1].at(path)
 
     def enter(self, key: str, path: str, texts: entries.Texts) -> None:
         """Take what was typed for one key of one sheet."""
@@ -196,7 +193,7 @@ class Editor:
             if isinstance(sheet, Variant):
                 sheet.follow()
         tables = {each.name: each.written for each in self.variants}
-        data = self._without_orphans(self.baseline.data) | (
+        data = self._marks.carried_to(self._without_orphans(self.baseline.data)) | (
             {"alternatives": tables} if tables else {}
         )
         if data == self.scenario.to_dict() and list(tables) == list(self.scenario.alternatives)[1:]:

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, Protocol
 
 from piscary.app.editing import entries, labels
 from piscary.app.editing.catalogue import declaration_at, editable, is_fact, within
-from piscary.app.editing.provenance import ASSUMED
 from piscary.app.editing.sheet import Sheet, Variant
 from piscary.scenario.curves import Curve
 from piscary.scenario.declarations import Declaration, declared
+from piscary.scenario.marks import DEFAULT, GIVEN, Mark
 from piscary.scenario.paths import SEXES
 from piscary.scenario.quantities import shown_unit
 from piscary.scenario.rates import is_by_sex
@@ -49,7 +49,7 @@ class Field:
     layouts: Mapping[str, str]
     errors: list[str]
     basis: str
-    comment: str
+    note: str
     given: bool
     wide: bool
     example: str
@@ -131,7 +131,7 @@ class Editing(Protocol):
     @property
     def units(self) -> str: ...
 
-    def basis(self, path: str) -> tuple[str, str]: ...
+    def mark(self, path: str) -> Mark: ...
 
 
 class Form:
@@ -160,11 +160,7 @@ class Form:
         assert reader
         texts = self._sheet.texts(path, self._units)
         boxes = [self._box(reader, key, text) for key, text in texts.items()]
-        basis, comment = (
-            self._editor.basis(path) if self._sheet is self._editor.baseline else ("", "")
-        )
-        if not given and declaration.default not in (None, ""):
-            basis, comment = ASSUMED, "Left at its default."
+        mark = self._mark(path, declaration)
         options = {}
         if isinstance(reader, Choice):
             options = {"": "not set"} if declaration.default is None else {}
@@ -179,12 +175,20 @@ class Form:
             options=options,
             layouts=entries.layouts(reader, " ".join(texts)),
             errors=self._errors(path),
-            basis=basis if is_fact(path) else "",
-            comment=comment,
+            basis=mark.basis if mark else "",
+            note=mark.note if mark and mark != DEFAULT else "",
             given=given,
             example="as Apr 1" if '"Apr 1"' in reader.expects else "",
             wide=any(box.rows or len(box.text) > _LONGEST_IN_A_NARROW_BOX for box in boxes),
         )
+
+    def _mark(self, path: str, declaration: Declaration) -> Mark | None:
+        """None for an empty box, and for a choice, such as a rule, that has no stated source."""
+        value = self._sheet.value(path)
+        if value is None and declaration.default in (None, ""):
+            return None
+        mark = self._editor.mark(path) if value == self._editor.baseline.value(path) else GIVEN
+        return mark if is_fact(path) or mark not in (GIVEN, DEFAULT) else None
 
     def _errors(self, path: str) -> list[str]:
         return [

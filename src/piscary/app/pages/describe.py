@@ -109,7 +109,12 @@ class Describe(Page):
                 if is_datable(each.path, scenario.inputs)
             },
             "uncertain": [
-                (each.path, labels.full_label(each.path), each.in_words(editor.units))
+                (
+                    each.path,
+                    labels.full_label(each.path),
+                    each.in_words(editor.units),
+                    scenario.mark(f"uncertain.{each.path}"),
+                )
                 for each in scenario.uncertain
             ],
             "numbers": {

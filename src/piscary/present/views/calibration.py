@@ -16,7 +16,7 @@ from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
-from piscary.present.inputs import inputs_part
+from piscary.present.inputs import inputs_part, marked_inputs
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.quantities import in_words, shown_unit
@@ -144,6 +144,11 @@ def _agreement(match: Match) -> str:
     return words + " (Silliman's criteria; 1 is a perfect fit)" * math.isfinite(ratio)
 
 
+def _start_bases(result: Calibration) -> list[str]:
+    marks = (result.start_marks.get(knob.path) for knob in result.fit.knobs)
+    return [mark.basis if mark else "" for mark in marks]
+
+
 def _estimates(result: Calibration) -> Table:
     rows = list(zip(result.fit.knobs, result.summary().to_dict("records"), strict=True))
 
@@ -155,6 +160,7 @@ def _estimates(result: Calibration) -> Table:
     columns = [
         Column("Parameter", [knob.path for knob, _ in rows]),
         Column("Was", cells("start")),
+        Column("Its basis", _start_bases(result), words=True),
         Column("Estimate", cells("estimate")),
         Column("95% interval", cells("lower", "upper")),
     ]
@@ -328,12 +334,13 @@ def document(result: Calibration) -> Document:
 
 def sheets(result: Calibration) -> dict[str, pd.DataFrame]:
     tables = {
-        "parameters": result.summary(),
+        "parameters": result.summary().assign(start_basis=_start_bases(result)),
         "fitted": result.fitted(),
         "criteria": result.criteria(),
         "profiles": result.profiles(),
-        "inputs": inputs_sheet(
-            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
+        "inputs": marked_inputs(
+            inputs_sheet(result.scenario, [*findings(result)], result.warnings, _subtitle(result)),
+            result.scenario,
         ),
     }
     return {name: table for name, table in tables.items() if len(table)}

@@ -1,6 +1,6 @@
 """The result of ``sensitivity``."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
-from piscary.present.inputs import inputs_part
+from piscary.present.inputs import inputs_part, marked_inputs
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 from piscary.simulation import statistics
@@ -160,6 +160,12 @@ def findings(result: Sensitivity) -> Iterator[str]:
         yield from _sobol_findings(result)
 
 
+def _bases(result: Sensitivity, paths: Iterable[str], prefix: str = "") -> Column:
+    """Where each value came from, or with a prefix its spread."""
+    bases = [result.scenario.mark(prefix + path).basis for path in paths]
+    return Column("Spread" if prefix else "Basis", bases, words=True)
+
+
 def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
     measures = _shown(result)
     wide = _whole_lists(result).pivot(index="parameter", columns="metric", values="elasticity")
@@ -181,7 +187,10 @@ def _elasticities(result: Sensitivity, most: int | None) -> Iterator[Block]:
         columns = [Column(m.label, [numbers.rounded(v, 1) for v in rows[m.name]]) for m in measures]
         sections = {len(ordinary): "Exponents and logarithms"} if exponents else {}
         yield Table(
-            [Column("Parameter", list(rows.index)), *columns], "Elasticities", note, sections
+            [Column("Parameter", list(rows.index)), _bases(result, rows.index), *columns],
+            "Elasticities",
+            note,
+            sections,
         )
     if result.fixed:
         more = f" and {len(result.fixed) - 5} more" * (len(result.fixed) > 5)
@@ -198,6 +207,7 @@ def _sobol_tables(result: Sensitivity, measures: list[Measure]) -> Iterator[Tabl
         bounds = zip(rows["total_lower"], rows["total_upper"], strict=True)
         columns = [
             Column("Uncertain input", list(rows["parameter"])),
+            _bases(result, rows["parameter"], "uncertain."),
             Column("Alone", [numbers.rounded(each, 1) for each in rows["first_order"]]),
             Column("Total", [numbers.rounded(each, 1) for each in rows["total"]]),
             Column("95% interval", [f"{low:.2f} to {high:.2f}" for low, high in bounds]),
@@ -302,10 +312,12 @@ def document(result: Sensitivity) -> Document:
 
 
 def sheets(result: Sensitivity) -> dict[str, pd.DataFrame]:
+    def marked(table: pd.DataFrame, prefix: str = "") -> pd.DataFrame:
+        return table.assign(basis=list(_bases(result, table["parameter"], prefix).cells))
+
+    inputs = inputs_sheet(result.scenario, [*findings(result)], result.warnings, _subtitle(result))
     return {
-        "elasticities": result.summary(),
-        **({"sobol": result.sobol()} if result.samples else {}),
-        "inputs": inputs_sheet(
-            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
-        ),
+        "elasticities": marked(result.summary()),
+        **({"sobol": marked(result.sobol(), "uncertain.")} if result.samples else {}),
+        "inputs": marked_inputs(inputs, result.scenario),
     }
