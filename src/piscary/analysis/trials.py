@@ -3,17 +3,45 @@
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from piscary.analysis.measures import Measure
 from piscary.errors import InputError, Problem, suggest
+from piscary.models.protocol import Array
 from piscary.scenario.paths import Changes
 from piscary.scenario.quantities import split_quantity
 from piscary.scenario.readers import Number, as_typed
+from piscary.simulation import statistics
 from piscary.simulation.plan import Plan
 from piscary.simulation.result import Result
 from piscary.simulation.scenario import BASELINE, Scenario
 
 _MOST_TRIED = 64
+
+Numbers = Mapping[str, float]
+"""One parameter set: the numbers that it changes, by path and in base units."""
+
+
+class Trial(NamedTuple):
+    """The replicates of a result that belong to one parameter set."""
+
+    result: Result
+    replicates: slice = slice(None)
+
+    def means(self, measure: Measure) -> Array:
+        """The mean for each alternative."""
+        return statistics.mean(measure.values(self.result)[:, self.replicates])
+
+
+class Needs(NamedTuple):
+    """What will be read from a trial."""
+
+    metrics: frozenset[str] | None = None
+    years: bool = False
+    ages: bool = False
 
 
 class Trials:
@@ -34,17 +62,122 @@ class Trials:
         data.pop("uncertain", None)
         self.scenario = Scenario(data, scenario.source)
         self.plan = Plan.for_run(self.scenario, replicates, seed, deterministic=replicates is None)
+        self._own = _Stated(self.plan)
+        self._restated: dict[frozenset[str], _Stated] = {}
 
     def run(self, changes: Changes, keep_years: bool = False) -> Result:
-        plan = self.plan
+        """One whole result, for the scenario as a file with these changes would give it."""
+        return Result(self._plan_with(changes), keep_years=keep_years)
+
+    def _plan_with(self, changes: Changes) -> Plan:
         changed = self.scenario.with_changes(changes) if changes else self.scenario
-        trial = Plan(changed, plan.replicates, plan.seed, plan.random, plan.threads)
-        return Result(trial, keep_years=keep_years)
+        return replace(self.plan, scenario=changed)
+
+    def each(self, sets: Sequence[Numbers], needs: Needs) -> list[Trial | InputError]:
+        """A trial of each set, or the reason why the model refuses it."""
+        found: dict[int, Trial | InputError] = {}
+        groups: dict[_Stated, dict[int, Numbers]] = {}
+        for place, numbers in enumerate(sets):
+            try:
+                stated = self._stating(numbers) if self.run_together(needs) else None
+            except InputError as refusal:
+                found[place] = refusal
+                continue
+            if stated:
+                groups.setdefault(stated, {})[place] = numbers
+        for stated, group in groups.items():
+            found |= stated.together(group, needs)
+        return [found.get(place) or self._alone(each, needs) for place, each in enumerate(sets)]
+
+    def run_together(self, needs: Needs) -> bool:
+        """Whether a set can be one replicate. Futures and tables by age take up all of a plan's."""
+        return not (self.plan.random or needs.ages)
+
+    def share_work(self, paths: Iterable[str], needs: Needs) -> bool:
+        """Whether several more sets of the paths already tried take little longer than one."""
+        changed = frozenset(paths)
+        stated = self._restated.get(changed, self._own)
+        return self.run_together(needs) and self.scenario.model.takes_sets and stated.takes(changed)
+
+    def _stating(self, numbers: Numbers) -> "_Stated | None":
+        """A scenario that states these numbers, so that setting them changes nothing else."""
+        stated, paths = self._own, frozenset(numbers)
+        if not stated.states(paths):
+            if paths not in self._restated:
+                self._restated[paths] = _Stated(self._plan_with(numbers))
+            stated = self._restated[paths]
+        return stated if stated.takes(paths) else None
+
+    def _alone(self, numbers: Numbers, needs: Needs) -> Trial | InputError:
+        try:
+            plan = replace(self._plan_with(numbers), metrics=needs.metrics)
+            return Trial(Result(plan, keep_years=needs.years))
+        except InputError as refusal:
+            return refusal
 
     def check_size(self, runs: int) -> None:
         """Refuse work that is too large to finish."""
         plan = self.plan
         Plan(self.scenario, plan.replicates * runs, plan.seed, plan.random, 1).checked()
+
+
+class _Stated:
+    """A scenario whose own numbers take other values in each replicate of one plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, numbers = plan, plan.scenario.parameters()
+        self._values = {path: each.value for path, each in numbers.items() if each.setting.given}
+        self._overridden = {
+            _process(path) for each in plan.scenario.alternatives.values() for path in each.changes
+        }
+
+    def states(self, paths: Iterable[str]) -> bool:
+        return all(path in self._values or _numbered(path) in self._values for path in paths)
+
+    def takes(self, paths: frozenset[str]) -> bool:
+        """Not if an alternative may set one: a plan would move that value too, and a file not."""
+        return self.states(paths) and self._overridden.isdisjoint(map(_process, paths))
+
+    def together(self, sets: Mapping[int, Numbers], needs: Needs) -> dict[int, Trial | InputError]:
+        """The trials by their keys. A set that stops the simulation is left out."""
+        drawn: dict[str, Array] = {}
+        for place, numbers in enumerate(sets.values()):
+            for typed, value in numbers.items():
+                path = typed if typed in self._values else _numbered(typed)
+                drawn.setdefault(path, np.full(len(sets), float(self._values[path])))[place] = value
+        plan = replace(self._plan, replicates=len(sets), drawn=drawn, metrics=needs.metrics)
+        try:
+            # Every plan is guided by the same unchanged models, which are worked out only once.
+            vars(plan)["models"] = self._plan.models
+            result = Result(plan, keep_years=needs.years)
+        except InputError:
+            return self._without_faults(sets, drawn, needs) if drawn and len(sets) > 1 else {}
+        return {key: Trial(result, slice(place, place + 1)) for place, key in enumerate(sets)}
+
+    def _without_faults(
+        self, sets: Mapping[int, Numbers], drawn: Mapping[str, Array], needs: Needs
+    ) -> dict[int, Trial | InputError]:
+        scenario, keys = self._plan.scenario, list(sets)
+        variation = scenario.variation(drawn)
+        found: dict[int, Trial | InputError] = {
+            keys[place]: InputError(refusal.problems, scenario.source)
+            for name in scenario.alternatives
+            for place, refusal in variation.refusals(name)
+        }
+        half = len(keys) // 2
+        parts = [[key for key in keys if key not in found]] if found else [keys[:half], keys[half:]]
+        for part in filter(None, parts):
+            found |= self.together({key: sets[key] for key in part}, needs)
+        return found
+
+
+def _process(path: str) -> str:
+    """The table that a path lies in, such as fishing, of whichever population or dated change."""
+    return re.sub(r"^(changes\.[^.]+\.)?(populations\.[^.]+\.)?", "", path).partition(".")[0]
+
+
+def _numbered(path: str) -> str:
+    return re.sub(r"\.high$", ".2", re.sub(r"\.low$", ".1", path))
 
 
 def keeping(scenario: Scenario, alternatives: Iterable[str]) -> Scenario:
@@ -82,7 +215,7 @@ def kinds_at(
     only together, so ``tried`` holds values for every path that will be changed.
     """
     known = scenario.parameters()
-    numbered = {path: re.sub(r"\.high$", ".2", re.sub(r"\.low$", ".1", path)) for path in paths}
+    numbered = {path: _numbered(path) for path in paths}
     if any(path not in known and other not in known for path, other in numbered.items()):
         known |= _with_some(scenario.with_alternatives({}), tried).parameters()
     kinds = {}

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -10,7 +11,10 @@ from scipy.optimize import least_squares
 from piscary.models.protocol import Array
 
 Misfit = Callable[[Array], Array]
-"""The differences from the targets, in standard errors, at a point of the unit cube."""
+"""The differences from the targets, in standard errors, at a point of the unit cube.
+
+Given points as rows, it gives a row for each.
+"""
 
 # A length limit makes steps in a response. A slope taken over a coarse stride sees past them.
 COARSE, _FINE = 0.02, 1e-4
@@ -30,11 +34,20 @@ class Point:
     score: float
 
 
+class SharingMisfit(NamedTuple):
+    """A misfit that remembers its points, and takes little longer for several than for one."""
+
+    at: Misfit
+
+    def __call__(self, places: Array) -> Array:
+        return self.at(places)
+
+
 def slopes(misfit: Misfit, place: Array, stride: float) -> Array:
     """The Jacobian, by steps that stay in the cube."""
-    here = misfit(place)
     strides = np.where(place + stride <= 1, stride, -stride)
-    return np.column_stack([misfit(place + step) - here for step in np.diag(strides)]) / strides
+    found = misfit(np.vstack([place, place + np.diag(strides)]))
+    return np.asarray((found[1:] - found[0]).T / strides)
 
 
 def descend(misfit: Misfit, start: Array, stride: float, steps: int, tolerance: float) -> Point:
@@ -44,6 +57,8 @@ def descend(misfit: Misfit, start: Array, stride: float, steps: int, tolerance: 
 
     # SciPy sizes its first step by the start's distance from 0, so the cube is moved off it.
     def moved_misfit(moved: Array) -> Array:
+        if isinstance(misfit, SharingMisfit):
+            moved_slopes(moved)  # They are asked for next, unless this step is turned down.
         return misfit(moved - 1)
 
     def moved_slopes(moved: Array) -> Array:
@@ -69,7 +84,8 @@ def from_starts(misfit: Misfit, given: Array, starts: int) -> Iterator[Point]:
     count = _SCREENED_PER_START * (starts - 1)
     strata = np.random.default_rng(0).random((count, len(given))).argsort(axis=0)
     spread = (strata + 0.5) / max(count, 1)
-    for start in [given, *sorted(spread, key=lambda each: (misfit(each) ** 2).sum())][:starts]:
+    order = np.argsort((misfit(spread) ** 2).sum(axis=1), kind="stable") if count else []
+    for start in [given, *spread[order]][:starts]:
         yield descend(misfit, np.clip(start, 0.01, 0.99), COARSE, 15, 3e-3)
 
 
@@ -126,10 +142,14 @@ def _closing_in(
 
 def _held(misfit: Misfit, guess: Array, index: int) -> Point:
     def whole(others: Array) -> Array:
-        return np.insert(others, index, guess[index])
+        return np.insert(others, index, guess[index], axis=-1)
+
+    def with_others(others: Array) -> Array:
+        return misfit(whole(others))
 
     start = np.clip(np.delete(guess, index), 1e-3, 1 - 1e-3)
-    found = descend(lambda others: misfit(whole(others)), start, COARSE / 2, 5, 0.03)
+    rest = SharingMisfit(with_others) if isinstance(misfit, SharingMisfit) else with_others
+    found = descend(rest, start, COARSE / 2, 5, 0.03)
     return Point(whole(found.place), found.score)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from piscary.analysis.measures import Measure, find_alternative, find_measure
+from piscary.analysis.trials import Needs, Trial
 from piscary.models.protocol import Array, Metric
 from piscary.simulation import statistics
 from piscary.simulation.collect import ratio
@@ -27,10 +28,11 @@ Kind = Literal["figure", "series", "index", "by age", "composition"]
 
 
 class Simulated:
-    """A run, with its tables by age made at most once."""
+    """A run, or one trial in it, with its tables by age made at most once."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, replicates: slice = slice(None)) -> None:
         self.result = result
+        self.trial = Trial(result, replicates)
         self._ages = functools.cache(lambda yearly: result.ages(["year"] if yearly else []))
 
     def by_age(self, metric: str, target: "Target") -> "pd.Series[float]":
@@ -67,6 +69,10 @@ class Target:
         return self.kind in ("series", "index")
 
     @property
+    def has_ages(self) -> bool:
+        return self.kind in ("by age", "composition") or self.measure.metric is TOTAL_MORTALITY
+
+    @property
     def facts(self) -> int:
         """How many independent numbers it gives."""
         return len(self.observed) - (self.kind in ("composition", "index"))
@@ -83,14 +89,15 @@ class Target:
         if metric is TOTAL_MORTALITY:
             return np.array([_catch_curve(run.by_age("number", self))])
         if self.kind == "figure":
-            return self.measure.means(result)[[row]]
+            return run.trial.means(self.measure)[[row]]
         if not self.has_years:
             values: Array = np.asarray(run.by_age(metric.name, self).reindex(self.places), float)
             return ratio(values, np.nansum(values)) if self.kind == "composition" else values
         if metric.name not in result.yearly_values():
             return np.full(len(self.places), np.nan)
         labels = result.scenario.inputs.year_labels()
-        by_year = statistics.mean(result.yearly_values()[metric.name][row, self.measure.index].T)
+        yearly = result.yearly_values()[metric.name][row, self.measure.index]
+        by_year = statistics.mean(yearly[run.trial.replicates].T)
         values = by_year[[labels.index(year + self.shift) for year in self.places]]
         if self.kind == "index":
             return ratio(values, np.nansum(values), self.observed.sum())
@@ -108,6 +115,14 @@ class Target:
         relative = self.error / np.hypot(self.observed, small)
         difference = np.arcsinh(simulated / small) - np.arcsinh(self.observed / small)
         return np.asarray(difference / np.where(np.isnan(relative), cv, relative))
+
+
+def needs_of(targets: Sequence[Target]) -> Needs:
+    return Needs(
+        frozenset(each.measure.metric.name for each in targets),
+        any(each.has_years for each in targets),
+        any(each.has_ages for each in targets),
+    )
 
 
 def catch_curve_ages(ages: Sequence[int]) -> Sequence[int]:

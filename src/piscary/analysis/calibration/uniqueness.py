@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from piscary.analysis.calibration import search
 from piscary.analysis.calibration.knobs import Knob
+from piscary.analysis.calibration.objective import Objective
 from piscary.analysis.calibration.search import Misfit, Point
 from piscary.models.protocol import Array
 from piscary.scenario.prose import counted, listed
@@ -95,8 +96,12 @@ class Fit:
         )
 
 
-def _in_cube(objective: Callable[[Iterable[float]], Array], knobs: Sequence[Knob]) -> Misfit:
-    return lambda place: objective(map(Knob.value, knobs, place))
+def _in_cube(objective: Objective, knobs: Sequence[Knob]) -> Misfit:
+    def misfit(places: Array) -> Array:
+        found = objective(map(Knob.value, knobs, place) for place in np.atleast_2d(places))
+        return found.reshape(*places.shape[:-1], -1)
+
+    return search.SharingMisfit(misfit) if objective.shares_work else misfit
 
 
 def _magnified(misfit: Misfit, knobs: Sequence[Knob], best: Point) -> list[Knob]:
@@ -119,7 +124,7 @@ def _moved(point: Point, old: Sequence[Knob], new: Sequence[Knob]) -> Point:
 
 
 def explore(
-    objective: Callable[[Iterable[float]], Array],
+    objective: Objective,
     knobs: Sequence[Knob],
     facts: int,
     starts: int,

@@ -1,6 +1,5 @@
 """Jensen's (1991) elasticity: the relative change in a result over that in a parameter."""
 
-import contextlib
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -10,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from piscary.analysis.measures import Measure
-from piscary.analysis.trials import Trials
+from piscary.analysis.trials import Needs, Numbers, Trial, Trials
 from piscary.errors import InputError, Problem, suggest
 from piscary.models.protocol import Array
 from piscary.scenario.declarations import Parameter
-from piscary.scenario.paths import Changes
 from piscary.simulation import statistics
 from piscary.simulation.scenario import Scenario
 
 COLUMNS = ("parameter", "metric", "elasticity", "step", "change_if_lower", "change_if_higher")
+_LEVERS_AT_ONCE, _RANDOM_LEVERS_AT_ONCE = 32, 8
 _EXPONENT = re.compile(r"(exponent|\blog10_\w+|\b(weight|power)\.b)$")
 
 
@@ -39,7 +38,7 @@ class Lever:
         first = self.numbers[0]
         return max(1, round(abs(first.value) * usual)) / first.value if first.kind.whole else usual
 
-    def scaled(self, step: float) -> Changes:
+    def scaled(self, step: float) -> Numbers:
         changes = {}
         for each in self.numbers:
             value = each.value * (1 + step)
@@ -74,31 +73,51 @@ def levers(scenario: Scenario, paths: Sequence[str]) -> list[Lever]:
     return list(chosen.values()) if paths else continuous
 
 
-def _means(trials: Trials, changes: Changes, measures: Sequence[Measure]) -> Array:
-    result = trials.run(changes)
-    return np.array([each.means(result)[0] for each in measures])
+def _changes(
+    trials: Trials, steps: Sequence[tuple[Lever, float]], measures: Sequence[Measure]
+) -> tuple[Array, dict[str, dict[float, Array]]]:
+    """The usual means, and their relative changes by lever and by each step that is allowed."""
+    needs = Needs(frozenset(each.metric.name for each in measures))
+    first, *others = trials.each([{}, *(lever.scaled(step) for lever, step in steps)], needs)
+    if isinstance(first, InputError):
+        raise first
+    usual = np.array([first.means(each)[0] for each in measures])
+    changes: dict[str, dict[float, Array]] = {}
+    for (lever, step), trial in zip(steps, others, strict=True):
+        # The step may pass a bound, or conflict with another input.
+        if isinstance(trial, Trial):
+            means = np.array([trial.means(each)[0] for each in measures])
+            changes.setdefault(lever.path, {})[step] = statistics.change(means, usual)
+    return usual, changes
 
 
 def responses(
     trials: Trials, chosen: Sequence[Lever], measures: Sequence[Measure], step: float
 ) -> Iterator[list[tuple[str, str, float, float, float, float]]]:
     """Each lever's rows. It has none if the scenario allows it neither to rise nor to fall."""
-    usual = _means(trials, {}, measures)
+    # Levers go a few at a time, so that progress can be shown and the work stopped.
+    count = _LEVERS_AT_ONCE if trials.run_together(Needs()) else _RANDOM_LEVERS_AT_ONCE
+    for first in range(0, len(chosen), count):
+        yield from _responses(trials, chosen[first : first + count], measures, step)
 
-    def changes_by(lever: Lever, steps: Sequence[float]) -> dict[float, Array]:
-        found = {}
-        for each in steps:
-            # The step may pass a bound, or conflict with another input.
-            with contextlib.suppress(InputError):
-                found[each] = statistics.change(_means(trials, lever.scaled(each), measures), usual)
-        return found
 
+def _responses(
+    trials: Trials, chosen: Sequence[Lever], measures: Sequence[Measure], step: float
+) -> Iterator[list[tuple[str, str, float, float, float, float]]]:
+    found: dict[str, dict[float, Array]] = {}
+    # An entry of a list may be hemmed in by its neighbours, so smaller steps are tried too.
+    for part in (1, 10, 100):
+        steps = [
+            (lever, sign * lever.step(step) / part)
+            for lever in chosen
+            if lever.path not in found and (part == 1 or not lever.numbers[0].kind.whole)
+            for sign in (1, -1)
+        ]
+        if steps:
+            usual, more = _changes(trials, steps, measures)
+            found |= more
     for lever in chosen:
-        size = lever.step(step)
-        changes = changes_by(lever, (size, -size))
-        # An entry of a list may be hemmed in by its neighbours.
-        for part in () if lever.numbers[0].kind.whole else (10, 100):
-            changes = changes or changes_by(lever, (size / part, -size / part))
+        size, changes = lever.step(step), found.get(lever.path)
         if not changes:
             yield []
             continue
