@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from piscary.models.charts import Axis, Chart, Mark, Panel, Series
-from piscary.models.community.inputs import Lake
+from piscary.models.community.inputs import CommunityInputs
 from piscary.models.community.year import Luck, Rules, project
 from piscary.models.protocol import Array
 
 _HARVEST = Axis("Harvest", "fish")
 
 
-def harvests(lake: Lake, harvest: Array) -> Chart:
+def harvests(inputs: CommunityInputs, harvest: Array) -> Chart:
     """The paper's Figures 2 to 4, from harvests by replicate, stock and year."""
-    years, panels = np.array(lake.year_labels()), []
-    for index, (name, stock) in enumerate(lake.populations.items()):
+    years, panels = np.array(inputs.year_labels()), []
+    for index, (name, stock) in enumerate(inputs.populations.items()):
         low, high = np.percentile(harvest[:, index], [5, 95], axis=0)
         series = [
             Series("Mean", years, harvest[:, index].mean(axis=0), band=(low, high)),
@@ -35,10 +35,12 @@ def harvests(lake: Lake, harvest: Array) -> Chart:
     )
 
 
-def harvest_curves(lake: Lake, initial: Array, history: Sequence[Rules], luck: Luck) -> Chart:
+def harvest_curves(
+    inputs: CommunityInputs, initial: Array, history: Sequence[Rules], luck: Luck
+) -> Chart:
     """The paper's Tables 3 to 5: each stock's harvest as its own exploitation is varied."""
-    threshold, panels = lake.interactions.overexploitation, []
-    for index, name in enumerate(lake.populations):
+    threshold, panels = inputs.interactions.overexploitation, []
+    for index, name in enumerate(inputs.populations):
         most = 1 - max(rules.expectation[index] for rules in history)
         rates = np.unique(
             np.minimum([*np.linspace(0, most, 15), threshold, threshold + 1e-6], most)
@@ -46,7 +48,7 @@ def harvest_curves(lake: Lake, initial: Array, history: Sequence[Rules], luck: L
         varied = np.arange(len(initial)) == index
         means = [
             project(initial, [_fished_at(rate, varied, rules) for rules in history], luck)
-            .harvest[:, index, -lake.summary_span() :]
+            .harvest[:, index, -inputs.summary_span() :]
             .mean()
             for rate in rates
         ]
@@ -72,9 +74,9 @@ def _fished_at(rate: float, stocks: Array, rules: Rules) -> Rules:
     return rules._replace(exploitation=np.where(stocks, rate, rules.exploitation))
 
 
-def recruitment_levels(lake: Lake) -> Chart:
+def recruitment_levels(inputs: CommunityInputs) -> Chart:
     panels = []
-    for name, stock in lake.populations.items():
+    for name, stock in inputs.populations.items():
         means, sds = np.array(stock.recruitment.means), np.array(stock.recruitment.sds)
         bars = Series(
             "", means, range(3), "bars", (np.maximum(means - 3 * sds, 0), means + 3 * sds)

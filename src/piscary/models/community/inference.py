@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from piscary.errors import InputError, Problem
-from piscary.models.community.inputs import Lake
+from piscary.models.community.inputs import CommunityInputs
 from piscary.models.community.year import Luck, Rules, project
 from piscary.models.protocol import Array
 from piscary.scenario.rates import padded
@@ -16,13 +16,15 @@ _SIMULATED_YEARS = 40_000
 _LEAST_GAIN = 1e-9
 
 
-def infer_recruitment(lake: Lake, initial: Array, history: Sequence[Rules]) -> Array:
-    """The factor on each stock's recruitment that gives ``lake``'s observed mean harvests.
+def infer_recruitment(inputs: CommunityInputs, initial: Array, history: Sequence[Rules]) -> Array:
+    """The factor on each stock's recruitment that gives the observed mean harvests.
 
-    ``initial`` and ``history`` are the conditions under which they were observed.
+    ``initial`` and ``history`` are the conditions under which they were observed. Zuboy and
+    Lackey (1975) do this by hand. Here each round multiplies a factor by (Y − Y0) / (Ŷ − Y0), for
+    the observed and simulated mean harvests, and that with no recruits, in fish a year.
     """
     factors = np.ones(len(initial))
-    observed = [each.observed_harvest for each in lake.populations.values()]
+    observed = [each.observed_harvest for each in inputs.populations.values()]
     known = np.array([each is not None for each in observed])
     if not known.any():
         return factors
@@ -43,7 +45,7 @@ def infer_recruitment(lake: Lake, initial: Array, history: Sequence[Rules]) -> A
     floor = mean_harvest(np.zeros_like(factors))
     for _ in range(_MOST_ROUNDS):
         simulated = mean_harvest(factors)
-        if problems := list(_impossible(lake, targets, floor, simulated)):
+        if problems := list(_impossible(inputs, targets, floor, simulated)):
             raise InputError(problems)
         if (np.abs(simulated - targets) <= _TOLERANCE * targets)[known].all():
             return factors
@@ -58,8 +60,10 @@ def infer_recruitment(lake: Lake, initial: Array, history: Sequence[Rules]) -> A
     )
 
 
-def _impossible(lake: Lake, targets: Array, floor: Array, simulated: Array) -> Iterator[Problem]:
-    for index, (name, stock) in enumerate(lake.populations.items()):
+def _impossible(
+    inputs: CommunityInputs, targets: Array, floor: Array, simulated: Array
+) -> Iterator[Problem]:
+    for index, (name, stock) in enumerate(inputs.populations.items()):
         if stock.observed_harvest is None:
             continue
         key = f"populations.{name}.observed_harvest"

@@ -95,7 +95,7 @@ class Interactions(Section):
     )
 
 
-class Lake(Projection):
+class CommunityInputs(Projection):
     datable: ClassVar[frozenset[str]] = frozenset(
         {
             *(f"populations.*.{key}" for key in ("fishing", "natural_mortality", "recruitment")),

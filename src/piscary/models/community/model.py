@@ -1,6 +1,7 @@
 """The community model behind the common protocol."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -8,12 +9,14 @@ import numpy as np
 from piscary.models.charts import Chart
 from piscary.models.community import figures
 from piscary.models.community.inference import infer_recruitment
-from piscary.models.community.inputs import Lake
+from piscary.models.community.inputs import CommunityInputs
 from piscary.models.community.year import Luck, Rules, project
 from piscary.models.metrics import (
     HARVEST,
 )
 from piscary.models.protocol import Array, Draws, Metric, Model, Outcome
+from piscary.scenario.declarations import parameters
+from piscary.scenario.per_set import alike, side_by_side, with_numbers
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.timeline import Timeline
 
@@ -42,12 +45,13 @@ METRICS = (
 )
 
 
-class Community(Model[Lake]):
+class Community(Model[CommunityInputs]):
     """``initial``, ``rules`` and ``luck`` are all that ``year.step`` needs to play it by hand."""
 
     title = "Community model (Zuboy and Lackey 1975)"
-    inputs_type = Lake
+    inputs_type = CommunityInputs
     metrics = METRICS
+    takes_sets = True
     assumptions = (
         "Fish have no age or size, so a stunted fish counts as much as any other.",
         "Recruitment is low, medium or high. It does not depend on the stock's own spawners.",
@@ -60,17 +64,16 @@ class Community(Model[Lake]):
         "Recruitment in poor, ordinary and good years, or some years of harvests",
     )
 
-    def __init__(self, timeline: Timeline[Lake], baseline: Self | None = None) -> None:
+    def __init__(self, timeline: Timeline[CommunityInputs], baseline: Self | None = None) -> None:
         super().__init__(timeline, baseline)
-        self.initial: Array = np.array([each.initial for each in self.inputs.populations.values()])
-        self._given: list[Rules] = _rules_by_year(timeline)
+        self.initial = _initial(self.inputs)
         # Harvests were observed under the baseline, whatever an alternative goes on to change.
         self.factors: Array = (
             baseline.factors
-            if baseline and _observed(baseline.inputs) == _observed(self.inputs)
-            else infer_recruitment(self.inputs, self.baseline.initial, self.baseline._given)
+            if baseline and alike(_observed(baseline.inputs), _observed(self.inputs))
+            else _factors(self.inputs, self.baseline.timeline)
         )
-        self.rules = [each.scaled(self.factors) for each in self._given]
+        self.rules = [each.scaled(self.factors) for each in _rules_by_year(timeline)]
 
     def luck(self, draws: Draws) -> Luck:
         """The random numbers, by replicate, stock and year."""
@@ -94,17 +97,17 @@ class Community(Model[Lake]):
         )
 
     def describe(self) -> list[str]:
-        lake = self.inputs
+        inputs = self.inputs
         return [
-            f"A lake of {counted(len(lake.populations), 'stock')} is followed for "
-            f"{counted(lake.years, 'year')}. In order of spawning: {listed(lake.populations)}.",
+            f"A lake of {counted(len(inputs.populations), 'stock')} is followed for "
+            f"{counted(inputs.years, 'year')}. In order of spawning: {listed(inputs.populations)}.",
             *(
                 f"The {name} stock starts with {stock.initial:,.0f} fish. Each year anglers take "
                 f"{percent(stock.fishing.exploitation)} and "
                 f"{percent(stock.natural_mortality.expectation)} die naturally. Recruits average "
                 f"{listed((f'{factor * mean:,.0f}' for mean in stock.recruitment.means), 'or')}."
                 for (name, stock), factor in zip(
-                    lake.populations.items(), self.factors, strict=True
+                    inputs.populations.items(), self.factors, strict=True
                 )
             ),
         ]
@@ -136,17 +139,38 @@ class Community(Model[Lake]):
         ]
 
     @classmethod
-    def input_charts(cls, inputs: Lake) -> list[Chart]:
+    def input_charts(cls, inputs: CommunityInputs) -> list[Chart]:
         return [figures.recruitment_levels(inputs)]
 
 
-def _rules_by_year(timeline: Timeline[Lake]) -> list[Rules]:
-    phases = [Rules.of(lake) for lake in timeline.phases]
+def _rules_by_year(timeline: Timeline[CommunityInputs]) -> list[Rules]:
+    phases = [Rules.of(inputs) for inputs in timeline.phases]
     rules = [phases[phase] for phase in timeline.phase_by_year]
     # A stock that has been introduced stays in the lake when its recruitment ends.
     present = np.logical_or.accumulate([each.present for each in rules])
     return [each._replace(present=now) for each, now in zip(rules, present, strict=True)]
 
 
-def _observed(lake: Lake) -> list[object]:
-    return [each.observed_harvest for each in lake.populations.values()]
+def _initial(inputs: CommunityInputs) -> Array:
+    return side_by_side(each.initial for each in inputs.populations.values())
+
+
+def _observed(inputs: CommunityInputs) -> tuple[object, ...]:
+    return tuple(each.observed_harvest for each in inputs.populations.values())
+
+
+def _factors(inputs: CommunityInputs, today: Timeline[CommunityInputs]) -> Array:
+    """Those on recruitment. Each parameter set needs thousands of futures, so it goes alone."""
+    if all(each is None for each in _observed(inputs)):
+        return np.ones(len(inputs.populations))
+    rows = []
+    for place in range(today.sets):
+        own = replace(today, phases=tuple(_one_set(each, place) for each in today.phases))
+        history = _rules_by_year(own)
+        rows.append(infer_recruitment(_one_set(inputs, place), _initial(own.inputs), history))
+    return np.array(rows) if today.sets > 1 else rows[0]
+
+
+def _one_set(inputs: CommunityInputs, place: int) -> CommunityInputs:
+    varied = (each for each in parameters(inputs) if np.ndim(each.value))
+    return with_numbers(inputs, {each.path: np.ravel(each.value).item(place) for each in varied})

@@ -74,7 +74,7 @@ class Removals(Section):
         return given if isinstance(given, tuple) else (given,)
 
     def in_year(self, index: int) -> float:
-        """The catch if one is set, and otherwise F."""
+        """The catch in kg if one is set, and otherwise F per year: q f (Schaefer 1954)."""
         amount = self.series[min(index, len(self.series) - 1)]
         return amount if self.effort is None else amount * (self.catchability or 0.0)
 

@@ -1,6 +1,6 @@
 """The surplus-production model behind the common protocol."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from piscary.models.surplus_production import figures
 from piscary.models.surplus_production.dynamics import Curve
 from piscary.models.surplus_production.inputs import HIGHEST_RATE, ProductionInputs
 from piscary.models.surplus_production.metrics import METRICS
+from piscary.scenario.per_set import side_by_side
 from piscary.scenario.prose import counted, percent
 from piscary.scenario.quantities import in_words
 
@@ -28,13 +29,14 @@ def _curve(inputs: ProductionInputs) -> Curve:
     return Curve(*inputs.production.parameters)
 
 
-def _settles(inputs: ProductionInputs, year: int) -> tuple[float, float]:
+def _settles(inputs: ProductionInputs, year: int) -> tuple[Any, Any]:
     return _curve(inputs).settles(inputs.fishing.in_year(year), inputs.fishing.catch is not None)
 
 
 class SurplusProduction(Model[ProductionInputs]):
     title = "Surplus-production model"
     inputs_type = ProductionInputs
+    takes_sets = True
     sections_drawn = ("production",)
     metrics = METRICS
     trade_off = ("yield_kg", "biomass_kg")
@@ -50,48 +52,51 @@ class SurplusProduction(Model[ProductionInputs]):
     )
 
     @lazy
-    def _start(self) -> float:
+    def _start(self) -> Any:
         inputs, today = self.inputs, self.baseline.inputs
         if inputs.initial_biomass is not None:
             return inputs.initial_biomass
         if inputs.initial_share is not None:
             return inputs.initial_share * today.production.capacity
-        return _settles(today, 0)[0] or today.production.capacity
+        settled = _settles(today, 0)[0]
+        return np.where(settled > 0, settled, today.production.capacity)[()]
 
     def _project(self, draws: Draws) -> tuple[Array, Array, Array, Array]:
-        """Opening biomass, F and yield as (replicate, population, year), and the biomass left."""
-        years = self.timeline.by_year()
+        """Opening biomass, F and yield as (replicate, year), and a column of the biomass left.
+
+        Each year ends by multiplying biomass by exp(sd z - sd² / 2), with z standard normal.
+        """
+        years, count = self.timeline.by_year(), draws.replicates
         # The stock's name is left out, so that renaming it in an alternative keeps the pairing.
         deviates = draws.normal("", "production", len(years))
-        opening, rates, taken = np.empty((3, draws.replicates, 1, len(years)))
-        biomass = np.full(draws.replicates, self._start)
+        opening, rates, taken = np.empty((3, count, len(years)))
+        biomass = np.full(count, np.ravel(self._start))
         for year, inputs in enumerate(years):
-            curve, amount = _curve(inputs), inputs.fishing.in_year(year)
-            if inputs.fishing.catch is None:
-                rate = np.full(draws.replicates, amount)
-            else:
-                rate = curve.rate_for(amount, biomass)
-            opening[:, 0, year], rates[:, 0, year] = biomass, rate
+            curve, amount = _curve(inputs), np.full(count, np.ravel(inputs.fishing.in_year(year)))
+            rate = amount if inputs.fishing.catch is None else curve.rate_for(amount, biomass)
+            opening[:, year], rates[:, year] = biomass, rate
             mean, biomass = curve.year(biomass, rate)
-            taken[:, 0, year] = rate * mean
-            sd = inputs.production.sd * draws.random
+            taken[:, year] = rate * mean
+            sd = np.ravel(inputs.production.sd) * draws.random
             biomass = biomass * np.exp(sd * deviates[:, year] - sd**2 / 2)
-        return opening, rates, taken, biomass[:, None, None]
+        return opening, rates, taken, biomass[:, None]
+
+    def _by_year(self, by_phase: Iterable[Any]) -> Array:
+        return side_by_side(by_phase)[..., list(self.timeline.phase_by_year)]
 
     def simulate(self, draws: Draws) -> Outcome:
         biomass, rates, taken, left = self._project(draws)
-        by_phase = [
-            (each.capacity, each.biomass_at_msy, each.fishing_at_msy, phase.fishing.catchability)
-            for phase in self.timeline.phases
-            for each in [_curve(phase)]
-        ]
-        by_year = np.array(by_phase, dtype=float)[list(self.timeline.phase_by_year)]
-        capacity, best_biomass, best_rate, catchability = by_year.T
-        last = self.timeline.phases[self.timeline.phase_by_year[-1]]
+        phases = self.timeline.phases
+        curves = [_curve(each) for each in phases]
+        capacity = self._by_year(each.capacity for each in curves)
+        best_biomass = self._by_year(each.biomass_at_msy for each in curves)
+        best_rate = self._by_year(each.fishing_at_msy for each in curves)
+        catchability = self._by_year(each.fishing.catchability or np.nan for each in phases)
+        last = phases[self.timeline.phase_by_year[-1]]
         settled, lasting = _settles(last, self.inputs.years - 1)
         # Under a set catch, a stock too small to replace it is lost, however modest the catch.
         quota = 0.0 if last.fishing.catch is None else lasting
-        recovers = (left >= best_biomass[-1]) | (surplus(left, *_curve(last)) >= quota)
+        recovers = (left >= best_biomass[..., -1:]) | (surplus(left, *_curve(last)) >= quota)
         survives = recovers & (left > 0)
         values: dict[str, Any] = {
             "yield_kg": taken,
@@ -102,16 +107,17 @@ class SurplusProduction(Model[ProductionInputs]):
             "fishing_over_msy": rates / best_rate,
             "equilibrium_yield_kg": lasting * survives,
             "equilibrium_biomass_kg": settled * survives,
-            "msy_kg": best_biomass[-1] * best_rate[-1],
-            "biomass_msy_kg": best_biomass[-1],
-            "f_msy": best_rate[-1],
+            "msy_kg": best_biomass[..., -1:] * best_rate[..., -1:],
+            "biomass_msy_kg": best_biomass[..., -1:],
+            "f_msy": best_rate[..., -1:],
         }
         if not np.isnan(catchability).any():
             values["effort"] = rates / catchability
-            values["effort_msy"] = best_rate[-1] / catchability[-1]
+            values["effort_msy"] = best_rate[..., -1:] / catchability[..., -1:]
         if (floor := self.inputs.thresholds.biomass_share) is not None:
             values["below_biomass"] = values["biomass_share"] < floor
-        return Outcome(values, list(self._warnings(values)))
+        of_one_population = {name: each[..., None, :] for name, each in values.items()}
+        return Outcome(of_one_population, list(self._warnings(values)))
 
     def _warnings(self, values: Mapping[str, Any]) -> Iterator[str]:
         quota = np.array([each.fishing.catch is not None for each in self.timeline.by_year()])

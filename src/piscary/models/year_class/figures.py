@@ -22,7 +22,7 @@ def year_class(stock: Stock, fishing: float) -> Chart:
     growth, natural = stock.growth, stock.natural_mortality.instantaneous
     since = np.linspace(0, min(4 / growth.rate, 40), 100)
     ages, curve = stock.recruitment.age + since, (since, growth.extent, growth.rate)
-    fish = Series("", ages, growth.recruit_weight * gompertz_gain(*curve))
+    one_fish = Series("", ages, growth.recruit_weight * gompertz_gain(*curve))
     classes = [
         Series(f"F = {rate:.2g}", ages, year_class_weight(*curve, natural + rate))
         for rate in (0, fishing)
@@ -32,7 +32,7 @@ def year_class(stock: Stock, fishing: float) -> Chart:
         "The growth of a fish and of a year class",
         "A year class gains weight only while growth outruns deaths. The F shown is the mean.",
         [
-            Panel("One fish", Axis("Age"), Axis("Weight", "g"), [fish]),
+            Panel("One fish", Axis("Age"), Axis("Weight", "g"), [one_fish]),
             Panel("A year class", Axis("Age"), Axis("Weight, as a multiple of recruits"), classes),
         ],
     )
@@ -60,7 +60,7 @@ def stock_recruit(stock: Stock, low: float, high: float) -> Iterator[Chart]:
 
 def history(stock: Stock, start: Array, seasons: Sequence[Season]) -> Chart:
     """Figure 6: the year classes, and the catches that they give."""
-    labels, classes = np.array(stock.year_labels()), years.class_weights(start, seasons)
+    labels, classes = np.array(stock.year_labels()), [*years.class_weights(start, seasons)]
     lines = []
     for entry in range(min(len(classes), _MOST_CLASSES_DRAWN)):
         path = [each[age] for age, each in enumerate(classes[entry : entry + _YEARS_OF_A_CLASS])]

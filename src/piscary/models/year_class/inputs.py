@@ -23,6 +23,8 @@ from piscary.scenario.section import OneOf, Section, optional, required
 
 MASS = Number("kg", 0, 1e13)
 Mass = Annotated[float, MASS]
+TAIL = 25
+"""The oldest class at the start is below exp(−25) of the youngest."""
 
 
 class Growth(Section):
@@ -143,7 +145,10 @@ class Stock(Projection):
         return range(self.first_year, self.first_year + self.years)
 
     def work(self) -> float:
-        return 40.0 * self.years
+        # Slow deaths leave many year classes to follow.
+        classes = (self.growth.extent + TAIL) / self.natural_mortality.instantaneous
+        per_class = 0.25 if self.fishing.catch_equation == "with-growth" else 0.03
+        return self.years * max(40.0, per_class * classes)
 
     def problems(self) -> Iterator[Problem]:
         if self.year_labels()[-1] > YEAR.high:

@@ -1,7 +1,7 @@
 """The year-class model behind the common protocol."""
 
 from collections.abc import Iterator, Mapping
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -57,6 +57,7 @@ class YearClass(Model[Stock]):
     title = "Year-class model (Silliman 1967)"
     inputs_type = Stock
     metrics = METRICS
+    takes_sets = True
     trade_off = ("yield_kg", "biomass_kg")
     assumptions = (
         "Before the first year, recruitment was steady and the rates were those of that year.",
@@ -81,20 +82,22 @@ class YearClass(Model[Stock]):
         return seasons.outputs(self.start, self.seasons)
 
     @lazy
-    def _scores(self) -> dict[str, float]:
+    def _scores(self) -> dict[str, Any]:
         observed = self.inputs.observed_yield
         return seasons.hindcast(self._outputs["yield_kg"], observed) if observed else {}
 
     def simulate(self, draws: Draws) -> Outcome:
-        scores = {name: np.array(score) for name, score in self._scores.items()}
-        return Outcome(self._outputs | scores, list(self._warnings()))
+        values = self._outputs | {name: each[..., None] for name, each in self._scores.items()}
+        of_one_population = {name: each[..., None, :] for name, each in values.items()}
+        return Outcome(of_one_population, list(self._warnings()))
 
     def _warnings(self) -> Iterator[str]:
         if self._outputs["recruit_biomass_kg"].max() >= seasons.MOST_RECRUITS:
             yield "Recruitment grows without limit and was capped, so the results mean little."
-        if not self.start.any():
+        if not self.start.any(axis=-1).all():
             yield "The stock starts empty, since the first catch or the initial biomass is 0."
-        if self.inputs.observed_yield and "hindcast_correlation" not in self._scores:
+        correlation = self._scores.get("hindcast_correlation", np.nan)
+        if self.inputs.observed_yield and np.isnan(correlation).any():
             yield "There is no correlation to give, since one series of catches is constant."
 
     def describe(self) -> list[str]:

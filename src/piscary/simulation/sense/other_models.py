@@ -109,7 +109,7 @@ def _year_class(inputs: "year_class.Stock") -> Iterator[Finding]:
     yield from _far_apart(amounts, "kg", inputs.units, _IN_KG)
 
 
-def _community(inputs: "community.Lake") -> Iterator[Finding]:
+def _community(inputs: "community.CommunityInputs") -> Iterator[Finding]:
     hint = "Both count the fish in the whole lake; was one meant per acre or hectare?"
     for name, stock in inputs.populations.items():
         at = f"populations.{name}"
