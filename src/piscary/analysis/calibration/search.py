@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -34,7 +33,8 @@ class Point:
     score: float
 
 
-class SharingMisfit(NamedTuple):
+@dataclass(frozen=True)
+class SharingMisfit:
     """A misfit that remembers its points, and takes little longer for several than for one."""
 
     at: Misfit
@@ -84,8 +84,9 @@ def from_starts(misfit: Misfit, given: Array, starts: int) -> Iterator[Point]:
     count = _SCREENED_PER_START * (starts - 1)
     strata = np.random.default_rng(0).random((count, len(given))).argsort(axis=0)
     spread = (strata + 0.5) / max(count, 1)
-    order = np.argsort((misfit(spread) ** 2).sum(axis=1), kind="stable") if count else []
-    for start in [given, *spread[order]][:starts]:
+    if count:
+        spread = spread[np.argsort((misfit(spread) ** 2).sum(axis=1), kind="stable")]
+    for start in [given, *spread][:starts]:
         yield descend(misfit, np.clip(start, 0.01, 0.99), COARSE, 15, 3e-3)
 
 

@@ -108,8 +108,8 @@ class Target:
         simulated = np.nan_to_num(simulated)
         if self.kind == "composition":
             total = self.observed.sum()
-            fish = min(total, MOST_EFFECTIVE_FISH) if total > 2 else MOST_EFFECTIVE_FISH
-            return np.asarray(2 * np.sqrt(fish) * (np.sqrt(simulated) - np.sqrt(self.wanted)))
+            sampled = min(total, MOST_EFFECTIVE_FISH) if total > 2 else MOST_EFFECTIVE_FISH
+            return np.asarray(2 * np.sqrt(sampled) * (np.sqrt(simulated) - np.sqrt(self.wanted)))
         # asinh is the log for all but the smallest values, and is defined at 0.
         small = 0.01 * (np.abs(self.observed).mean() or 1)
         relative = self.error / np.hypot(self.observed, small)

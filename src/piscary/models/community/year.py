@@ -38,7 +38,7 @@ class Rules(NamedTuple):
             side_by_side(each.natural_mortality.expectation for each in stocks),
             means,
             sds,
-            np.atleast_2d(present).any(axis=0),
+            np.asarray(np.atleast_2d(present).any(axis=0)),
             inputs.interactions,
         )
 

@@ -57,7 +57,7 @@ class Curve(NamedTuple):
             if not (falls := lower < biomass * (1 - 1e-15)).any():
                 break
             biomass = np.where(falls, lower, biomass)
-        return biomass
+        return np.asarray(biomass)
 
     def year(self, biomass: Array, fishing: Array) -> tuple[Array, Array]:
         """The mean biomass through a year of steady F, and that at its end, by replicate.

@@ -117,7 +117,7 @@ def _mean(values: Sequence[float]) -> Any:
 def _fishing(stock: Stock, baseline: Stock) -> Array:
     if stock.fishing.effort is None:
         return padded(stock.fishing.instantaneous, stock.years)
-    rates = catchability(stock, baseline) * padded(stock.fishing.effort, stock.years)
+    rates: Array = catchability(stock, baseline) * padded(stock.fishing.effort, stock.years)
     if rates.max() > INSTANTANEOUS.high:
         year = stock.year_labels()[int(rates.argmax()) % stock.years]
         message = f"gives F = {rates.max():.3g} in {year}; expected at most {INSTANTANEOUS.high:g}."
