@@ -14,7 +14,12 @@ _LEAST_DEATHS = 1e-4
 def age_at_length(
     length: ArrayLike, linf: ArrayLike, k: ArrayLike, t0: ArrayLike = 0.0
 ) -> NDArray[np.float64]:
-    """The age at which a von Bertalanffy curve reaches a length; infinite if it never does."""
+    """The age at a length, or infinity: t0 − ln(1 − L / linf) / k. Beverton and Holt (1957).
+
+    length, linf: L, and the length that von Bertalanffy's curve approaches, in any one unit.
+    k: per year.
+    t0: the age at which the curve passes through zero.
+    """
     with np.errstate(divide="ignore"):
         return np.asarray(np.subtract(t0, np.log1p(-np.minimum(np.divide(length, linf), 1)) / k))
 
@@ -22,17 +27,14 @@ def age_at_length(
 def size_years(
     start: ArrayLike, duration: ArrayLike, total: ArrayLike, k: ArrayLike, power: ArrayLike
 ) -> NDArray[np.float64]:
-    """The integral of survival times ``(length / linf)^power``, by the incomplete beta function.
+    """Survival times relative size, in years: ∫ exp(−Z (t − start)) (1 − exp(−k t))^power dt.
 
-    Parameters
-    ----------
-    start : years since t0
-        When survival is 1. It may not be negative.
-    duration : years
-    total, k : per year
-        The death rate Z, and the von Bertalanffy coefficient.
-    power
-        The weight exponent b gives biomass, and 1 gives length.
+    It is the integral of Beverton and Holt (1957), for any power, by the incomplete beta function.
+
+    start: the years since t0 at which survival is 1. It may not be negative.
+    duration: the years over which t runs from there.
+    total, k: the death rate Z, and the von Bertalanffy coefficient, per year.
+    power: the weight exponent b gives biomass, and 1 gives length.
     """
     end, order, second = np.add(start, duration), np.divide(total, k), np.add(power, 1.0)
     with np.errstate(all="ignore"):
@@ -75,19 +77,15 @@ def beverton_holt_yield(
     b: ArrayLike,
     max_age: ArrayLike,
 ) -> NDArray[np.float64]:
-    """The lifetime yield of one fish alive at age 0, under a minimum length limit.
+    """The lifetime yield of one fish alive at age 0: F ∫ N(t) W(t) dt. Beverton and Holt (1957).
 
-    Parameters
-    ----------
-    fishing, natural : per year
-        F, which acts from the ``minimum`` length on, and M.
-    minimum, linf : any one unit of length
-    k, t0
-        The rest of the von Bertalanffy curve.
-    a, b
-        Weight is ``a length^b``, and the yield is in that unit of weight.
-    max_age : years
-        The age at which everything stops.
+    t runs from the age c at the minimum length, and N(t) = exp(−M t − F (t − c)).
+
+    fishing, natural: F, which acts from age c on, and M, per year.
+    minimum, linf: in any one unit of length.
+    k, t0: the rest of the von Bertalanffy curve, per year and in years.
+    a, b: W is a length^b, and the yield is in that unit of weight.
+    max_age: the age at which everything stops.
     """
     fishing, natural, t0, max_age = map(np.asarray, (fishing, natural, t0, max_age))
     entry = np.clip(age_at_length(minimum, linf, k, t0), 0.0, max_age)
@@ -99,10 +97,14 @@ def beverton_holt_yield(
 def ricker_biomass_years(
     biomass: ArrayLike, growth: ArrayLike, total: ArrayLike, duration: ArrayLike = 1.0
 ) -> NDArray[np.float64]:
-    """The integral of biomass over an interval with steady G and Z. Times F, it is the yield.
+    """The integral of biomass over an interval: B (exp((G − Z) Δ) − 1) / (G − Z).
 
-    This is Ricker's method as Clark and Lackey (1980) describe it, but for the sign of G, which
-    they misprint.
+    Times F, it is the yield. This is Ricker's method as Clark and Lackey (1980) describe it, but
+    for the sign of G, which they misprint.
+
+    biomass: B, at the start, in any unit of weight.
+    growth, total: G and Z, the steady rates of growth in weight and of death, per year.
+    duration: Δ, in years.
     """
     biomass, growth, total, duration = map(np.asarray, (biomass, growth, total, duration))
     return np.asarray(exprel((growth - total) * duration) * biomass * duration)
