@@ -118,7 +118,11 @@ class BevertonHolt(VonBertalanffy):
     recruit_age: Age = required("The age from which fish are caught.")
 
     def yield_per_recruit_kg(self, oldest: int, fishing: Array | float) -> Array:
-        """Jensen's equation 11, in which t0 is 0 and weight is the cube of length."""
+        """F W∞ ∫ exp(−(F + M) (t − recruit_age)) (1 − exp(−K t))³ dt. Jensen (1991), eq. 11.
+
+        oldest: the age in years at which the integral, from recruit_age, ends.
+        fishing: F, per year.
+        """
         span, total = oldest - self.recruit_age, fishing + self.natural_mortality
         return fishing * self.winf / 1e3 * size_years(self.recruit_age, span, total, self.k, 3)
 

@@ -21,7 +21,10 @@ class Cells(NamedTuple):
     kept: Array
 
     def killing(self, hooking_mortality: float) -> Array:
-        """The rate of dying at anglers' hands, as a share of the peak rate of being caught."""
+        """The rate of dying at anglers' hands, over the peak rate: caught (kept + (1 − kept) h).
+
+        Released fish die as in Clark and Lackey (1980), where h, ``hooking_mortality``, is a share.
+        """
         return self.caught * (self.kept + (1 - self.kept) * hooking_mortality)
 
 
@@ -52,10 +55,14 @@ class Cohort(ABC):
 
     @abstractmethod
     def spawning_potential(self, peak: Array | float) -> Array | None:
-        """Lifetime eggs as a share of those with no fishing; None if there are no eggs."""
+        """SPR: lifetime eggs over those with no fishing (Goodyear 1993); None if there are none."""
 
     def _presence(self, peak: Array | float) -> tuple[Array, Array]:
-        """Fish-years and size-years by cell."""
+        """Fish-years, N (1 − exp(−Z Δ)) / Z, and size-years, by cell.
+
+        N fish begin a cell of Δ years, in which Z is per year. Any rate times its fish-years gives
+        the fish that meet that fate: Baranov's (1918) catch equation.
+        """
         entering, total = self.entering(peak), self.cells.natural + peak * self.killing
         duration = self.cells.duration
         return entering * duration * exprel(-total * duration), entering * self.size_years(total)

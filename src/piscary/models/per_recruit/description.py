@@ -38,13 +38,13 @@ def describe(inputs: PerRecruitInputs, fishery: Fishery, peak: float) -> list[st
         if steady and not life.weight_exponent
         else "differs by age, weight or sex"
     )
-    fish = [
+    life_history = [
         f"One year class is followed to age {inputs.ages}. {_method(inputs)}",
         f"{'Females' if inputs.growth.differs_by_sex else 'Fish'} grow from {first} at age 1 to "
         f"{last} at the end{f', with a spread (CV) of {percent(cv)}' if cv else ''}.",
         f"Natural mortality {natural}.",
     ]
-    return [" ".join(fish), " ".join(_fishing(inputs, fishery, peak))]
+    return [" ".join(life_history), " ".join(_fishing(inputs, fishery, peak))]
 
 
 def _fishing(inputs: PerRecruitInputs, fishery: Fishery, peak: float) -> Iterator[str]:

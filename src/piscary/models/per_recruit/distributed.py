@@ -63,7 +63,11 @@ class DistributedCohort(Cohort):
                 self._spawn = periods, laid / lifetime
 
     def _alive(self, peak: Array | float) -> Array:
-        """The fish at the start of each period, and at the end of the last."""
+        """The fish at the start of each period, and after the last. Clark and Lackey (1980).
+
+        N(t + 1) = N(t) Σ g exp(−Z Δ), over length classes with shares g and rates Z per year, for
+        a period of Δ years.
+        """
         surviving = np.exp(-(self.cells.natural + peak * self.killing) * self.cells.duration)
         by_class = surviving.reshape(*surviving.shape[:-1], *self._shares.shape)
         by_period = (by_class * self._shares).sum(axis=-1)

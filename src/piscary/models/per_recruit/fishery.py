@@ -86,7 +86,10 @@ class Fishery(NamedTuple):
     target_spr: float
 
     def alive_at_start(self, sex: int) -> float:
-        """The fish of one sex at the first age, for each recruit."""
+        """The fish of one sex at the first age, for each recruit.
+
+        Recruits that are counted at age t0 have become exp(M t0) by age 0, for M per year.
+        """
         life = self.sexes[sex][0]
         if self.counted_at_t0 and isinstance(life.curve, VonBertalanffy):
             return math.exp(life.natural[0] * life.curve.t0) / len(self.sexes)

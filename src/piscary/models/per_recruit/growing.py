@@ -135,6 +135,7 @@ def _sizes(life: Life, length: Array) -> Array:
 
 
 def _by_beta(life: Life, multiple: Array, cells: Cells) -> Integral:
+    """Size × survival, integrated along von Bertalanffy's curve. Beverton and Holt (1957)."""
     assert isinstance(life.curve, VonBertalanffy)
     linf, k, t0 = life.curve
     largest = _sizes(life, multiple * linf) * (cells.start >= t0)  # Before t0, fish have no size.
@@ -143,6 +144,7 @@ def _by_beta(life: Life, multiple: Array, cells: Cells) -> Integral:
 
 
 def _by_ricker(life: Life, multiple: Array, cells: Cells) -> Integral:
+    """Size grows at G = ln(last / first) / Δ per year: Ricker's way, in Clark and Lackey (1980)."""
     first, last = (
         _sizes(life, np.maximum(multiple * life.curve.length(age), SMALLEST))
         for age in (cells.start, cells.start + cells.duration)
@@ -152,6 +154,7 @@ def _by_ricker(life: Life, multiple: Array, cells: Cells) -> Integral:
 
 
 def _by_quadrature(life: Life, multiple: Array, cells: Cells) -> Integral:
+    """Size × survival for any curve, by Gauss-Legendre quadrature at three ages in each cell."""
     times = (_NODES[:, None] + 1) / 2 * cells.duration
     sizes = _sizes(life, multiple * life.curve.length(cells.start + times))
 

@@ -38,6 +38,7 @@ class Gompertz(NamedTuple):
         return gompertz(age, self.linf, self.k, self.t0)
 
     def age(self, length: Array) -> Array:
+        """The years to reach a length in mm: t0 − ln(ln(linf / length)) / k."""
         with np.errstate(divide="ignore"):
             return self.t0 - np.log(np.abs(np.log(np.minimum(length / self.linf, 1)))) / self.k
 
@@ -66,9 +67,11 @@ class Life(NamedTuple):
     reference_weight: float
 
     def grams(self, length: Array) -> Array:
+        """Weight: a length^b, for a length in mm. Le Cren (1951)."""
         return np.asarray(self.a * length**self.b)
 
     def natural_rate(self, age: Array, length: Array) -> Array:
+        """M per year: that of the age, times (grams / reference_weight)^weight_exponent."""
         rate = at_age(self.natural, age)
         if not self.weight_exponent:
             return rate
@@ -88,7 +91,10 @@ def spawning_ages(spawning: Spawning, first: int, last: int) -> Array:
 
 
 def eggs(spawning: Spawning, life: Life, age: Array, length: Array) -> Array:
-    """A female's eggs at one spawning, or her grams if no fecundity is given."""
+    """A female's eggs at one spawning: the share mature times the fecundity of her grams.
+
+    If no fecundity is given, her grams stand for it. Ages are in years and lengths in mm.
+    """
     grams = life.grams(length)
     mature: ArrayLike
     if spawning.maturity:

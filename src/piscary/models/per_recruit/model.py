@@ -11,7 +11,7 @@ from piscary.models.per_recruit.inputs import PerRecruitInputs
 from piscary.models.per_recruit.metrics import AGE_METRICS, METRICS
 from piscary.models.per_recruit.recruit import Recruit, SharedWork
 from piscary.models.per_recruit.translate import fishery_of
-from piscary.models.protocol import Draws, Model, Outcome
+from piscary.models.protocol import Draws, Model, Outcome, Wanted
 from piscary.scenario.paths import SEXES
 from piscary.scenario.timeline import Timeline
 
@@ -45,7 +45,10 @@ class PerRecruit(Model[PerRecruitInputs]):
         self._work.expect(self._peak)
 
     def simulate(self, draws: Draws) -> Outcome:
-        amounts, levels = self._work.at(self._peak)
+        return self.simulate_only(draws, Wanted())
+
+    def simulate_only(self, draws: Draws, wanted: Wanted) -> Outcome:
+        amounts, levels = self._work.at(self._peak, wanted.any_of("f_max", "f_01", "f_spr"))
         recruits = self.inputs.recruits
         values: dict[str, Any] = {name: recruits * each for name, each in amounts.items()} | levels
         if (floor := self.inputs.thresholds.spr) is not None and "spr" in values:

@@ -83,24 +83,29 @@ class SharedWork:
         self._fishery = fishery
         self._waiting: list[float] = []
         self._done: dict[float, tuple[Values, Values]] = {}
+        self._points: Values | None = None
 
     def expect(self, peak: float) -> None:
         with _LOCK:
             self._waiting.append(peak)
 
-    def at(self, peak: float) -> tuple[Values, Values]:
+    def at(self, peak: float, with_points: bool = True) -> tuple[Values, Values]:
         """For an expected rate: the amounts for one recruit, and SPR with the reference points."""
         with _LOCK:
+            recruit = None
             if peak not in self._done:
-                self._work_out(list(dict.fromkeys(self._waiting)))
+                recruit = Recruit(self._fishery)
+                self._work_out(recruit, list(dict.fromkeys(self._waiting)))
                 self._waiting.clear()
-            return self._done[peak]
+            if with_points and self._points is None:
+                self._points = (recruit or Recruit(self._fishery)).reference_points()
+            amounts, levels = self._done[peak]
+            return amounts, (self._points or {}) | levels
 
-    def _work_out(self, peaks: list[float]) -> None:
-        recruit, rates = Recruit(self._fishery), np.array(peaks)
+    def _work_out(self, recruit: Recruit, peaks: list[float]) -> None:
+        rates = np.array(peaks)
         totals, ratios = recruit.totals(rates), recruit.spawning_potentials(rates)
-        points = recruit.reference_points()
         rows = np.array(list(totals.values())).T.tolist()
         for index, (peak, row) in enumerate(zip(peaks, rows, strict=True)):
-            levels = points if ratios is None else points | {"spr": ratios.item(index)}
+            levels = {} if ratios is None else {"spr": ratios.item(index)}
             self._done[peak] = dict(zip(totals, row, strict=True)), levels

@@ -49,7 +49,11 @@ def _first_fall(values: Array, level: float, start: int = 0) -> float:
 
 
 def from_yields(yields: Array) -> dict[str, float]:
-    """Fmax and F0.1. Each is NaN if no rate up to ``HIGHEST_RATE`` meets it."""
+    """Fmax, where yield is greatest, and F0.1, where its slope is a tenth of that at F = 0.
+
+    F0.1 is from Gulland and Boerema (1973). Each is per year, and NaN if no rate up to
+    ``HIGHEST_RATE`` meets it.
+    """
     heights, slopes = (yields @ matrix for matrix in _interpolators())
     if not slopes[0] > 0:
         return {}

@@ -99,7 +99,10 @@ def _by_age(rate: Any) -> tuple[float, ...]:
 
 
 def _from_expectations(dying: tuple[float, ...], taken: tuple[float, ...]) -> tuple[float, ...]:
-    """M, from the shares v and u that die naturally and are caught in the same year."""
+    """M per year: v Z / (u + v), with Z = −ln(1 − u − v). Ricker (1975).
+
+    dying, taken: v and u, the shares that die naturally and are caught in the same year.
+    """
     ages = max(len(dying), len(taken))
     natural, total = padded(dying, ages), padded(dying, ages) + padded(taken, ages)
     if total.max() >= 1:
@@ -146,7 +149,11 @@ def _solved(rows: Rows, life: Life, ages: int, release: tuple[float, float], kin
 
 @functools.lru_cache(maxsize=4096)
 def _rate_behind(harvested: float, natural: float, kept: float, hooking: float, kind: str) -> float:
-    """F from Baranov's equation, in which the deaths of released fish are one more cause."""
+    """The rate C of being caught, per year, that solves u = C k (1 − exp(−Z)) / Z. Baranov (1918).
+
+    harvested, kept, hooking: the shares u, k and h. Z = M + C (k + (1 − k) h).
+    natural: M, per year.
+    """
     from scipy.optimize import brentq
 
     def share(rate: float) -> float:

@@ -42,6 +42,10 @@ def _log_ratio(new: float, old: float) -> float:
 
 @step
 def _set_rates(cohort: Record, life: Record, stage: int) -> None:
+    """Intake C W^m and metabolism k W^n, in grams a year, and mortality g W^−v, per year.
+
+    W is in grams. Jensen (1991), eq. 7; the mortality is after Peterson and Wroblewski (1984).
+    """
     weight = max(cohort.weight, LIGHTEST)
     cohort.intake = life.intake * weight**life.intake_exponent
     cohort.metabolism = life.metabolism * weight**life.metabolism_exponent
@@ -50,13 +54,21 @@ def _set_rates(cohort: Record, life: Record, stage: int) -> None:
 
 @inlined
 def _ration(life: Record, stage: int, eaters: float) -> float:
-    """Ivlev's share of a full ration, from the food that this stage's fish leave."""
+    """The share of a full ration: 1 − exp(−S max(P − δ n, 0)). Jensen (1991), eqs. 2 and 6.
+
+    S is Ivlev's coefficient in m³/mg. P is the stage's food with no fish, and δ what each of its
+    n ``eaters`` takes from that, in mg/m³.
+    """
     food = max(life.food[stage] - life.depletion[stage] * eaters, 0.0)
     return 1 - math.exp(-life.ivlev * food)
 
 
 @inlined
 def _grow(cohort: Record, life: Record, ration: float) -> None:
+    """A day of dW/dt = ration × intake − metabolism, in grams a year. Jensen (1991), eq. 7.
+
+    If food does not matter, it is von Bertalanffy's: 1 − (W / W∞)^(1/3) decays at K per year.
+    """
     if life.food_limited:
         weight = cohort.weight + _DAY * (ration * cohort.intake - cohort.metabolism)
     else:
@@ -86,6 +98,10 @@ def _mature_weight(cohorts: Records) -> float:
 
 @inlined
 def _older_day(cohorts: Records, life: Record, totals: Record) -> None:
+    """A day of ages 1 and up. Numbers fall as exp(−(M + q F) t). Jensen (1991), eq. 8.
+
+    q is the share mature, M and F are per year, and the catch is F t times the mean mature stock.
+    """
     juveniles = adults = 0.0
     for age in range(1, len(cohorts)):
         adults += cohorts[age].mature * cohorts[age].number
@@ -112,6 +128,7 @@ def _older_day(cohorts: Records, life: Record, totals: Record) -> None:
 
 @inlined
 def _first_year_day(cohort: Record, life: Record, days_old: int) -> None:
+    """A day of age 0, which is not fished: numbers fall as exp(−Z t). Jensen (1991), eq. 8."""
     stage = LARVAE if days_old < life.larval_days else YOUNG
     if days_old == 0 or days_old == life.larval_days:
         _set_rates(cohort, life, stage)
@@ -122,6 +139,10 @@ def _first_year_day(cohort: Record, life: Record, days_old: int) -> None:
 
 @step
 def _spawn(cohorts: Records, life: Record, totals: Record) -> None:
+    """Eggs: H / 2 times the grams of mature fish; H is per gram of female. Jensen (1991), eq. 1.
+
+    By weight, the share mature is 1 / (1 + exp((maturity_weight − W) / scale)): his eq. 9.
+    """
     for age in range(1, len(cohorts)):
         cohort = cohorts[age]
         if not life.maturity_age:
@@ -135,6 +156,10 @@ def _spawn(cohorts: Records, life: Record, totals: Record) -> None:
 
 @step
 def _year(cohorts: Records, life: Record, totals: Record, founding: bool) -> None:
+    """A year. Its yield in grams is F times the mean of mature weight at its start and end.
+
+    Jensen (1991), eq. 10.
+    """
     for age in range(1, len(cohorts)):
         _set_rates(cohorts[age], life, ADULTS)
     if life.maturity_age:
