@@ -128,7 +128,9 @@ class _Stated:
         self._plan, numbers = plan, plan.scenario.parameters()
         self._values = {path: each.value for path, each in numbers.items() if each.setting.given}
         self._overridden = {
-            _process(path) for each in plan.scenario.alternatives.values() for path in each.changes
+            process_of(path)
+            for each in plan.scenario.alternatives.values()
+            for path in each.changes
         }
 
     def states(self, paths: Iterable[str]) -> bool:
@@ -136,7 +138,7 @@ class _Stated:
 
     def takes(self, paths: frozenset[str]) -> bool:
         """Not if an alternative may set one: a plan would move that value too, and a file not."""
-        return self.states(paths) and self._overridden.isdisjoint(map(_process, paths))
+        return self.states(paths) and self._overridden.isdisjoint(map(process_of, paths))
 
     def together(self, sets: Mapping[int, Numbers], needs: Needs) -> dict[int, Trial | InputError]:
         """The trials by their keys. A set that stops the simulation is left out."""
@@ -171,7 +173,7 @@ class _Stated:
         return found
 
 
-def _process(path: str) -> str:
+def process_of(path: str) -> str:
     """The table that a path lies in, such as fishing, of whichever population or dated change."""
     return re.sub(r"^(changes\.[^.]+\.)?(populations\.[^.]+\.)?", "", path).partition(".")[0]
 

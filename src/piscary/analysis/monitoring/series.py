@@ -8,7 +8,7 @@ import numpy as np
 
 from piscary.analysis.measures import Measure
 from piscary.analysis.monitoring import calendar
-from piscary.analysis.trials import keeping
+from piscary.analysis.trials import keeping, process_of
 from piscary.errors import InputError
 from piscary.models.protocol import Array
 from piscary.scenario.paths import Changes
@@ -81,11 +81,31 @@ def _dated(scenario: Scenario, alternative: str, before: int, after: int) -> Stu
     dated = {path: value for path, value in changes.items() if path.split(".")[0] == "changes"}
     undated = {path: value for path, value in changes.items() if path not in dated}
     baseline = keeping(scenario, [])
+    unchanged = _postponed(baseline, {}, start, after)
+    changed = _postponed(baseline.with_changes(dated), undated, start, after)
+    if {process_of(each.path) for each in scenario.uncertain} & set(map(process_of, changes)):
+        changed = _as_alternative(changed, unchanged, alternative)
     return Study(
-        _postponed(baseline, {}, start, after),
-        _postponed(baseline.with_changes(dated), undated, start, after),
+        unchanged,
+        changed,
         list(range(start - before, start)),
         list(range(start, start + after)),
+    )
+
+
+def _as_alternative(changed: Scenario, unchanged: Scenario, name: str) -> Scenario:
+    """The dated changes that ``changed`` adds, made by an alternative.
+
+    Only there does a new value of an uncertain input keep each future's draw. Their dates stay in
+    the baseline, so that they apply in the same order.
+    """
+    data, shared = changed.to_dict(), unchanged.to_dict()["changes"]
+    added = {key: each for key, each in data["changes"].items() if key not in shared}
+    data["changes"] |= {key: {"from_year": each["from_year"]} for key, each in added.items()}
+    return (
+        Scenario(data | {"alternatives": {name: {"changes": added}}}, changed.source)
+        if added
+        else changed
     )
 
 
