@@ -5,7 +5,7 @@ holds only while the value is that one, so that it cannot outlive an edit by han
 """
 
 import functools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -198,21 +198,27 @@ class Marks:
             found.setdefault(_sexless(path), []).append(path)
         return found
 
-    def carried_to(self, data: Mapping[str, Any], named: Iterable[str] = ()) -> dict[str, Any]:
+    def carried_to(self, data: Mapping[str, Any], named: Collection[str] = ()) -> dict[str, Any]:
         """Changed ``data`` with these marks, less those of values that are new, gone or named."""
-        after = Marks({key: value for key, value in data.items() if key != MARKS})
         if not self.entries:
-            return dict(after._data)
+            return self.with_table(data, {})
+        # Fits make thousands of changes, so tables that are the same objects are not searched.
+        tables = {key for key in {*data, *self._data} if data.get(key) is not self._data.get(key)}
+        tables = (tables | {path.partition(".")[0] for path in named}) - {MARKS, "alternatives"}
+        before = leaves({key: self._data[key] for key in tables & self._data.keys()})
+        after = Marks({key: value for key, value in data.items() if key in tables})
         changed = {leaf for path in named for leaf in after._leaves_at(path)}
-        changed |= {k for k, v in after._values.items() if not _is_among(self._values, k, v)}
+        changed |= {k for k, v in after._values.items() if not _is_among(before, k, v)}
         entries = {
             path: entry
             for path, entry in self.entries.items()
-            if not changed.issuperset(after._inside.get(path, ()))
+            if path.partition(".")[0] not in tables
+            or not changed.issuperset(after._inside.get(path, ()))
         }
         # A changed value would otherwise inherit the mark of its table or list.
-        inheriting = Marks({**data, MARKS: entries})._marked_at
-        entries |= {leaf: str(GIVEN) for leaf in inheriting if leaf in changed}
+        above = {path for leaf in changed for path in _outwards(leaf)} & entries.keys()
+        inheriting = Marks({**after._data, MARKS: {path: entries[path] for path in above}})
+        entries |= {leaf: str(GIVEN) for leaf in inheriting._marked_at if leaf in changed}
         return self.with_table(data, entries)
 
     def with_marks(self, marks: Changes) -> dict[str, Any]:
