@@ -63,7 +63,8 @@ def spread(population: Population) -> Iterator[Chart]:
             f"{population.prefix}How {which} each lake",
             "Each dot is one lake's mean against its own baseline, which is the line at 0. Dots on "
             "both sides of the line mean that one rule does opposite things in different lakes. "
-            "A lake whose baseline is 0 has no percent change and is not drawn.",
+            "A lake whose baseline is next to nothing, or collapses, has no percent change and is "
+            "not drawn.",
             panels,
         )
 

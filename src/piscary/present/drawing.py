@@ -31,6 +31,7 @@ _MARKERS = "osD^vP"
 _WIDTH_INCHES = 7.6
 _ROW_INCHES = 2.3
 _NARROWEST_INCHES = 1.5
+_DIGIT_INCHES = 0.075
 _MARGIN = 0.16
 _STYLE: Any = {
     "font.size": 9,
@@ -178,6 +179,22 @@ class _Ticks(Formatter):
         return f"{round(x, 14) + 0:.6g}"
 
 
+class _Spaced(MaxNLocator):
+    """Ticks along the foot of a panel, thinned until their numbers do not touch."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        axis: Any = self.axis
+        inches = axis.axes.get_position().width * axis.figure.get_figwidth()
+        for bins in ("auto", 6, 4, 3, 2, 1):
+            self.set_params(nbins=bins)
+            ticks = super().tick_values(vmin, vmax)
+            # The first and last lie beyond the panel.
+            letters = max(map(len, axis.get_major_formatter().format_ticks(ticks[1:-1])), default=0)
+            if inches * (ticks[1] - ticks[0]) >= _DIGIT_INCHES * (letters + 1) * abs(vmax - vmin):
+                break
+        return ticks
+
+
 class _Painter:
     """Draws one panel."""
 
@@ -215,7 +232,8 @@ class _Painter:
             drawn.set_minor_formatter(NullFormatter())
         else:
             whole = axis.label in ("Year", "Age")
-            drawn.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
+            locator = _Spaced if drawn is self.axes.xaxis else MaxNLocator
+            drawn.set_major_locator(locator("auto", steps=[1, 2, 5, 10], integer=whole))
         drawn.set_major_formatter(_Ticks(plain=axis.log or axis.label == "Year"))
 
     def _series(self, series: Series) -> Any:
