@@ -6,6 +6,7 @@ import pytest
 import piscary
 from piscary.present.views import run as view
 from support.runs import pond
+from support.sentences import strings
 
 LIMIT = {"limit": {"regulation.minimum": 380}}
 
@@ -39,9 +40,9 @@ def test_no_dip_is_claimed_where_there_is_none():
 )
 def test_the_report_says_whether_the_ranking_survives(span, verdict):
     scenario = pond(fishing__instantaneous=0.8, uncertain__natural_mortality__instantaneous=span)
-    text = opening(scenario.with_alternatives(LIMIT), replicates=60)
+    text = " ".join(strings(document(scenario.with_alternatives(LIMIT), replicates=60)))
     assert verdict in text
-    assert ("depends most on natural_mortality.instantaneous" in text) == ("not" in verdict)
+    assert ("only if natural mortality (given) is under" in text) == ("not" in verdict)
 
 
 def test_a_threshold_is_reported_with_the_options_that_cross_it():

@@ -26,6 +26,7 @@ MAIN = ["yield_kg", "harvest", "mean_weight_kg", "catch", "biomass_kg", "spr"]
 MAIN += ["stocked_return", "below_biomass", "below_spr"]
 WHO = r"((?:“[^”]+”|the baseline|\d+ more|every option|no option|, | and )+)"
 CHANCE = r"((?:over |under )?\d+%)"
+AVERAGE = rf"( on average)?(?:, but {WHO} could go either way)?"
 EDGE = 0.01 + 1e-9
 
 
@@ -59,17 +60,21 @@ class Reader:
         self.relative = self.years.div(self.years.baseline, axis=0).drop(columns="baseline") - 1
         yields = result.values("yield_kg")[:, result.populations.index(population)]
         self.futures = dict(zip(result.alternatives, yields, strict=True))
+        self.random = result.random
+        verdicts = result.conclusions("yield_kg").query("verdict == 'either way'")
+        self.unsure = set(verdicts.alternative[verdicts.population == population])
         self.patterns = {
             r"with nothing changed.*": lambda: None,
-            r"no alternative raises yield( by more than 1%)?\.": self.none_raises,
-            r"no alternative changes yield by more than 1%\.": self.none_changes,
+            rf"no alternative raises yield( by more than 1%)?{AVERAGE}\.": self.none_raises,
+            rf"no alternative changes yield by more than 1%{AVERAGE}\.": self.none_changes,
             rf"{WHO} (?:each )?(raise|lower)s? yield( the most,)? (?:by {CHANCE}|to [\d,.]+ kg)"
             rf"(?: \((?:only )?{CHANCE} of futures agree\))?\.(?: It .*)?": self.most,
-            rf"{WHO} changes? none of the main results by more than 1%\.": self.unmoved,
+            rf"{WHO} changes? none of the main results by more than 1%"
+            r"(?: on average)?\.": self.unmoved,
             rf"under {WHO}(, where [a-z ]+)?, yield (?:dips|falls) to {CHANCE} below the baseline "
             r"in (?:year (\d+)|its worst year)\.(.*)": self.fall,
             rf"the ranking by yield ([a-z ]+) when .* that (?:one of )?{WHO} comes first is "
-            rf"{CHANCE}, and that the whole order holds, {CHANCE}\..*": self.ranking,
+            rf"{CHANCE}, and that the whole order holds, {CHANCE}\.": self.ranking,
             rf"as the inputs stand, (spawning|biomass) .*? under {WHO}\.": self.certain,
             rf"under {WHO}, the chance that (spawning|biomass) .* is {CHANCE}\.": self.same_risk,
             rf"the chance that (spawning|biomass) .* is lowest for {WHO} \({CHANCE}\), and highest "
@@ -88,11 +93,17 @@ class Reader:
                 return [check.__name__]
         raise AssertionError(f"no check for: {text}")
 
-    def none_raises(self, margin):
-        assert self.gain.max() <= (EDGE if margin else 1e-9)
+    def qualified(self, average, unsure):
+        assert bool(average) == self.random
+        assert_names(unsure or "", self.unsure)
 
-    def none_changes(self):
+    def none_raises(self, margin, *qualifiers):
+        assert self.gain.max() <= (EDGE if margin else 1e-9)
+        self.qualified(*qualifiers)
+
+    def none_changes(self, *qualifiers):
         assert self.gain.abs().max() <= EDGE
+        self.qualified(*qualifiers)
 
     def most(self, who, verb, superlative, by, agree):
         way = 1 if verb == "raise" else -1

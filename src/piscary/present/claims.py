@@ -13,6 +13,7 @@ from piscary.present.comparison import Compared, Comparison
 from piscary.simulation import statistics
 from piscary.simulation.collect import ratio
 from piscary.simulation.long_run import settled_span
+from piscary.simulation.scenario import Scenario
 
 Places = tuple[int, ...]
 _LEAST_FALL = 0.06
@@ -122,13 +123,12 @@ class Ranking:
     """How often the order of the means holds in single futures.
 
     ``first`` have the best mean, and ``stays_first`` is the share of futures in which no other
-    beats the best of them. ``depends_on`` is the uncertain input that their lead follows most.
+    beats the best of them.
     """
 
     first: Places
     stays_first: float
     whole_order: float
-    depends_on: str | None
 
 
 def ranking(comparison: Comparison) -> Ranking | None:
@@ -148,18 +148,33 @@ def ranking(comparison: Comparison) -> Ranking | None:
         tuple(levels[0].tolist()),
         float((lead >= -slack).mean()),
         float((best[1:] <= worst[:-1] + slack).all(axis=0).mean()),
-        _most_telling(comparison, lead),
     )
 
 
-def _most_telling(comparison: Comparison, lead: Array) -> str | None:
-    drawn = comparison.result.drawn_inputs()
-    drawn = drawn.loc[:, drawn.nunique() > 1]
-    if drawn.empty or not statistics.varies(lead):
-        return None
-    strength = drawn.assign(**{"": lead}).corr("spearman")[""].drop("").abs()
-    # Three standard errors, so that chance alone seldom names an input.
-    return str(strength.idxmax()) if strength.max() > 3 / np.sqrt(len(lead)) else None
+def unresponsive(scenario: Scenario) -> tuple[list[str], bool]:
+    """The processes that ignore the stock's size in every population, and whether any population
+    has responses of which none is uncertain."""
+    if not hasattr(scenario.inputs, "stocks"):
+        return [], False
+    stocks = list(scenario.inputs.stocks().values())
+    wild = [each for each in stocks if each.recruitment]
+    fixed = {
+        "recruitment": bool(wild)
+        and all(
+            each.recruitment.number is not None
+            and not (each.recruitment.density or each.recruits_respond)
+            for each in wild
+        ),
+        **{
+            name.replace("_", " "): not any(
+                each.processes[name].density or each.elasticities[name] for each in stocks
+            )
+            for name in ("growth", "natural_mortality")
+        },
+    }
+    doubted = any("responses" in each.path.split(".") for each in scenario.uncertain)
+    stated = any(each.responses for each in stocks)
+    return [name for name, is_fixed in fixed.items() if is_fixed], stated and not doubted
 
 
 @dataclass(frozen=True)

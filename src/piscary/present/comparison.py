@@ -2,15 +2,18 @@
 
 import functools
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from piscary.models.protocol import Array, Metric
 from piscary.present.numbers import FIXED
+from piscary.present.stock_scale import StockScale
 from piscary.scenario.prose import counted
 from piscary.simulation import statistics
+from piscary.simulation.conclusions import Conclusions
+from piscary.simulation.labels import labelled
 from piscary.simulation.long_run import collapsing
 from piscary.simulation.result import Result
 
@@ -80,6 +83,10 @@ class Course:
         return collapsing(self._result.scenario)
 
     @functools.cached_property
+    def evidence(self) -> Conclusions:
+        return Conclusions(self._result)
+
+    @functools.cached_property
     def means(self) -> dict[str, Array]:
         """Every alternative's headline means, as (alternative, population, year)."""
         result, others = self._result, self._result.alternatives[1:]
@@ -105,6 +112,8 @@ class Course:
 
 
 class Comparison:
+    """Indexed by a metric's name, it gives that as it is headlined: per area, if ``scale`` says."""
+
     def __init__(self, result: Result, population: int, course: Course) -> None:
         self.result = result
         self.index = population
@@ -115,11 +124,13 @@ class Comparison:
         self.prefix = f"{self.name}: " if len(result.populations) > 1 else ""
         self.suffix = f"-{self.name}" if self.prefix else ""
         self.metrics = [
-            metric
-            for metric in result.metrics.values()
-            if not np.isnan(self._of(metric.name)).all()
+            labelled(metric, result.scenario, [population])
+            for metric in result.scenario.model.metrics
+            if metric.name in result.metrics and not np.isnan(self._of(metric.name)).all()
         ]
+        self.scale = StockScale(result.scenario, population)
         self._compared: dict[str, Compared] = {}
+        self._verdicts: dict[str, NDArray[np.str_]] = {}
 
     def _of(self, name: str) -> Array:
         return self.result.values(name)[:, self.index]
@@ -129,9 +140,31 @@ class Comparison:
         """Whether the baseline is dying out."""
         return self.index in self.course.collapsing
 
+    @property
+    def evidence(self) -> Conclusions:
+        return self.course.evidence
+
+    def verdicts(self, each: Compared) -> NDArray[np.str_]:
+        """Which way each option's change goes across the futures."""
+        if (name := each.metric.name) not in self._verdicts:
+            self._verdicts[name] = self.evidence.verdicts(self._of(name))
+        return self._verdicts[name]
+
     def __getitem__(self, name: str) -> Compared:
+        total = self.total(name)
+        metric, factor = self.scale.per_area(total.metric)
+        if metric is total.metric:
+            return total
+        values, mean, low, high = (
+            factor * each for each in (total.values, total.mean, total.low, total.high)
+        )
+        return replace(total, metric=metric, values=values, mean=mean, low=low, high=high)
+
+    def total(self, name: str) -> Compared:
+        """A metric for the whole water."""
         if name not in self._compared:
-            metric, values = self.result.metrics[name], self._of(name)
+            metric = next((m for m in self.metrics if m.name == name), self.result.metrics[name])
+            values = self._of(name)
             spread = statistics.spread(values)
             self._compared[name] = Compared(
                 metric,

@@ -9,23 +9,24 @@ from piscary.present.comparison import Compared, Comparison
 from piscary.present.numbers import FIXED, amount, chance, in_sentence, whole_percent
 from piscary.scenario.prose import counted, listed
 from piscary.simulation import statistics
+from piscary.simulation.conclusions import EITHER_WAY
 from piscary.simulation.long_run import settled_span
 
 _MOST_NAMED = 4
 _VERBS = {1: "raise", -1: "lower"}
 
 
-def _capital(text: str) -> str:
+def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _named(comparison: Comparison, places: Sequence[int]) -> str:
-    shown = places if len(places) <= _MOST_NAMED + 1 else places[:_MOST_NAMED]
+def named(comparison: Comparison, places: Sequence[int], most: int = _MOST_NAMED) -> str:
+    shown = places if len(places) <= most + 1 else places[:most]
     names = [f"“{comparison.alternatives[i]}”" if i else "the baseline" for i in shown]
     return listed(names + [f"{len(places) - len(shown):,} more"] * (len(shown) < len(places)))
 
 
-def _verb(verb: str, subjects: Sequence[int]) -> str:
+def verb_for(verb: str, subjects: Sequence[int]) -> str:
     return verb + "s" * (len(subjects) == 1)
 
 
@@ -49,13 +50,17 @@ def _effects(comparison: Comparison, index: int, but: Compared | None = None) ->
 
 def opening(comparison: Comparison) -> list[str]:
     """The few things that a commission should hear first."""
-    sentences = list(_today(comparison))
+    sentences = []
     if len(comparison.alternatives) > 1 and comparison.amounts:
         sentences += [*_main_effects(comparison), *_deepest_falls(comparison)]
         sentences += _ranking(comparison)
+    if why := comparison.scale.why():
+        sentences += [why, *_today(comparison)]
+    else:
+        sentences = [*_today(comparison), *sentences]
     sentences += [_risk(comparison, each) for each in claims.risks(comparison)]
     return [
-        comparison.prefix + sentence if comparison.prefix else _capital(sentence)
+        comparison.prefix + sentence if comparison.prefix else capital(sentence)
         for sentence in sentences
     ]
 
@@ -101,6 +106,13 @@ def _how_sure(comparison: Comparison, each: Compared, places: Sequence[int]) -> 
     return f" ({'only ' * (each.agreement(places[0]) < 0.75)}{shares.pop()}{agree})"
 
 
+def _on_average(comparison: Comparison) -> str:
+    """What must go with a claim about the means of all alternatives, if futures differ."""
+    unsure = np.flatnonzero(comparison.verdicts(comparison.amounts[0]) == EITHER_WAY).tolist()
+    but = f", but {named(comparison, unsure)} could go either way" * bool(unsure)
+    return f" on average{but}" * comparison.result.random
+
+
 def _main_effects(comparison: Comparison) -> Iterator[str]:
     main, count = comparison.amounts[0], len(comparison.alternatives) - 1
     label = in_sentence(main.metric)
@@ -110,22 +122,22 @@ def _main_effects(comparison: Comparison) -> Iterator[str]:
             continue
         most = " the most," * (len(moved.notable) > len(top))
         sentence = (
-            f"{_named(comparison, top)} {'each ' * (len(top) > 1)}{_verb(verb, top)} {label}{most} "
-            f"{_by(main, top[0], comparison.units)}{_how_sure(comparison, main, top)}."
+            f"{named(comparison, top)} {'each ' * (len(top) > 1)}{verb_for(verb, top)} {label}"
+            f"{most} {_by(main, top[0], comparison.units)}{_how_sure(comparison, main, top)}."
         )
         if not rises.notable and count > 1:
             by = " by more than 1%" * rises.slightly
-            sentence = f"no alternative raises {label}{by}. {sentence}"
+            sentence = f"no alternative raises {label}{by}{_on_average(comparison)}. {sentence}"
         rest = _effects(comparison, top[0], but=main) if len(top) == 1 else ""
         yield sentence + f" It {rest}." * bool(rest)
     still = claims.unmoved(comparison)
     comparable = not np.isnan(main.mean).any()
     if comparable and not rises.notable and not falls.notable and len(still) < count:
-        yield f"no alternative changes {label} by more than 1%."
+        yield f"no alternative changes {label} by more than 1%{_on_average(comparison)}."
     if still:
         yield (
-            f"{_named(comparison, still)} {_verb('change', still)} none of the main results by "
-            "more than 1%."
+            f"{named(comparison, still)} {verb_for('change', still)} none of the main results by "
+            f"more than 1%{' on average' * comparison.result.random}."
         )
 
 
@@ -157,9 +169,9 @@ def _deepest_of(comparison: Comparison, among: dict[int, claims.Fall], rank: str
     rank = f", {rank}" * (len(among) > len(top))
     accounts = {_fall(comparison, among[index]) for index in top}
     if len(accounts) == 1:
-        return f"under {_named(comparison, top)}{rank}, {accounts.pop()}"
+        return f"under {named(comparison, top)}{rank}, {accounts.pop()}"
     return (
-        f"under {_named(comparison, top)}{rank}, {in_sentence(comparison.amounts[0].metric)} "
+        f"under {named(comparison, top)}{rank}, {in_sentence(comparison.amounts[0].metric)} "
         f"falls to {whole_percent(among[top[0]].depth)} below the baseline in its worst year."
     )
 
@@ -196,15 +208,12 @@ def _ranking(comparison: Comparison) -> Iterator[str]:
         chance(share, comparison.result.replicates)
         for share in (ranking.stays_first, ranking.whole_order)
     )
-    who = "one of " * (len(ranking.first) > 1) + _named(comparison, ranking.first)
-    sentence = (
+    who = "one of " * (len(ranking.first) > 1) + named(comparison, ranking.first)
+    yield (
         f"the ranking by {in_sentence(comparison.amounts[0].metric)} {verdict} when the uncertain "
         f"inputs are allowed for: the chance that {who} comes first is {first}, and that the "
         f"whole order holds, {whole}."
     )
-    if ranking.stays_first < statistics.SURE and ranking.depends_on:
-        sentence += f" The lead depends most on {ranking.depends_on}."
-    yield sentence
 
 
 def _risk(comparison: Comparison, risk: claims.Risk) -> str:
@@ -214,7 +223,7 @@ def _risk(comparison: Comparison, risk: claims.Risk) -> str:
 
     def under(places: Sequence[int]) -> str:
         every = len(places) == count > 1
-        return f"under {'every option' if every else _named(comparison, places) or 'no option'}"
+        return f"under {'every option' if every else named(comparison, places) or 'no option'}"
 
     if (each.futures[defined] == FIXED).all():
         return f"as the inputs stand, {event} {under(np.flatnonzero(each.mean == 1).tolist())}."
@@ -226,7 +235,7 @@ def _risk(comparison: Comparison, risk: claims.Risk) -> str:
     if risk.lowest == risk.highest:
         return f"{under(risk.lowest)}, the chance that {event} is {share(risk.lowest)}."
     ends = {"lowest": risk.lowest, "highest": risk.highest}
-    cases = [f"{end} for {_named(comparison, at)} ({share(at)})" for end, at in ends.items()]
+    cases = [f"{end} for {named(comparison, at)} ({share(at)})" for end, at in ends.items()]
     usual = "" if 0 in risk.lowest + risk.highest else f" For the baseline it is {share([0])}."
     return f"the chance that {event} is {', and '.join(cases)}.{usual}"
 
@@ -239,13 +248,18 @@ def one_by_one(comparison: Comparison, places: Iterable[int]) -> Iterator[str]:
     for index in places:
         if not (effects := _effects(comparison, index)):
             continue
-        sentences = [f"{comparison.prefix}{_named(comparison, [index])} {effects}."]
+        sentences = [f"{comparison.prefix}{named(comparison, [index])} {effects}."]
         if comparison.result.random:
             moved = [each for each in comparison.amounts if each.direction(index)]
-            doubtful = [each for each in moved if not each.agreement(index) >= statistics.SURE]
+            doubtful = [
+                each
+                for each in moved
+                if not each.agreement(index) >= statistics.SURE
+                or comparison.verdicts(each)[index] == EITHER_WAY
+            ]
             shares = (f"{in_sentence(e.metric)} ({_share_of_futures(e, index)})" for e in doubtful)
             sure = "Each change holds in at least nine simulated futures out of ten."
             sentences.append(f"Less sure is the change in {listed(shares)}." if doubtful else sure)
         if index in falls and falls[index].eases:
-            sentences.append(_capital(_fall(comparison, falls[index])))
+            sentences.append(capital(_fall(comparison, falls[index])))
         yield " ".join(sentences)

@@ -97,6 +97,8 @@ def amount(value: float, unit: str, system: str, futures: int | None = None) -> 
 
 def in_sentence(metric: Metric) -> str:
     """A metric's label, with no capital unless it is an abbreviation."""
+    if metric.label.startswith("Fish "):
+        return f"the number of f{metric.label[1:]}"
     return (
         metric.label if metric.label[:2].isupper() else metric.label[0].lower() + metric.label[1:]
     )

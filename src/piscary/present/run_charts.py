@@ -51,9 +51,13 @@ def changes(comparison: Comparison) -> Iterator[Chart]:
     )
 
 
-def _over_years(yearly: Result, population: int, metric: Metric, banded: int) -> list[Series]:
+def _over_years(
+    yearly: Result, comparison: Comparison, metric: Metric, banded: int
+) -> list[Series]:
     years = list(yearly.scenario.inputs.year_labels())
-    spread = statistics.spread(yearly.yearly_values()[metric.name][:, population].swapaxes(1, 2))
+    _, factor = comparison.scale.per_area(yearly.metrics[metric.name])
+    values = factor * yearly.yearly_values()[metric.name][:, comparison.index]
+    spread = statistics.spread(values.swapaxes(1, 2))
     return [
         Series(
             name,
@@ -80,7 +84,7 @@ def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
             each.label,
             Axis("Year"),
             metric_axis(each),
-            _over_years(yearly, comparison.index, each, banded),
+            _over_years(yearly, comparison, each, banded),
         )
         for each in metrics
     ]
@@ -94,7 +98,7 @@ def years(comparison: Comparison, yearly: Result) -> Iterator[Chart]:
     yield Chart(f"years{comparison.suffix}", f"{comparison.prefix}Year by year", caption, panels)
     if banded < count and yearly.random:
         main = metrics[0]
-        baseline, *others = _over_years(yearly, comparison.index, main, count)
+        baseline, *others = _over_years(yearly, comparison, main, count)
         reference = Series(baseline.label, baseline.x, baseline.y, "dashed")
         yield Chart(
             f"years-{main.name}{comparison.suffix}",

@@ -14,6 +14,9 @@ from piscary.simulation.sweep import short_labels, value_in_words
 
 _MOST_IN_DETAIL = 40
 _RANGES_SHOWN = 3
+_MOST_ROOMY = 7
+"""A page has room for the word "chance" in each of this many columns."""
+ASSUMED_TOTALS = "These are totals for the whole water, and rest on an assumed stock."
 
 
 def _means(each: Compared, units: str) -> list[str]:
@@ -102,18 +105,28 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     names, units, random = comparison.alternatives, comparison.units, comparison.result.random
     title = comparison.name if comparison.prefix else ""
     if len(names) == 1:
-        yield every_metric(comparison, title)
+        yield every_metric(comparison, title, totals=False)
         return
     detailed = len(names) <= _MOST_IN_DETAIL
-    sections = {len(names): "Change from the baseline"} if detailed else {}
-    if detailed and random:
-        sections[2 * len(names) - 1] = "Chance of being higher than the baseline"
     heading, names = _row_labels(comparison.result)
-    columns = [Column(heading, [*names, *names[1:] * len(sections)])]
-    for each in comparison.amounts:
-        later = [_changes(each, units)[1:], _chances(each)[1:]] if sections else []
-        later = later[: len(sections)]
-        cells = [*_means(each, units), *(cell for block in later for cell in block)]
+    amounts = comparison.amounts
+    blocks = {"": (names, [_means(each, units) for each in amounts])}
+    if detailed:
+        changes = [_changes(each, units)[1:] for each in amounts]
+        blocks["Change from the baseline"] = names[1:], changes
+    if detailed and random:
+        chances = [_chances(each)[1:] for each in amounts]
+        blocks["Chance of being higher than the baseline"] = names[1:], chances
+    if detailed and comparison.scale.assumed:
+        blocks["Amounts, if the stock is as assumed"] = blocks.pop("")
+    labels: list[str] = []
+    sections: dict[int, str] = {}
+    for section, (rows, _) in blocks.items():
+        sections |= {len(labels): section} if section else {}
+        labels += rows
+    columns = [Column(heading, labels)]
+    for place, each in enumerate(amounts):
+        cells = [cell for _, block in blocks.values() for cell in block[place]]
         columns.append(_column(each.metric, cells, units))
     note = _why_no_percent(comparison, range(1, len(names)) if detailed else ())
     risks = [each for each in comparison.headlines if each.metric.unit == "chance"]
@@ -132,11 +145,13 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
 
 
 def every_metric(
-    comparison: Comparison, title: str = "", rows: Sequence[int] | None = None
+    comparison: Comparison, title: str = "", rows: Sequence[int] | None = None, totals: bool = True
 ) -> Table:
     """A row for each metric and a column for each alternative."""
     units = comparison.units
-    compared = [comparison[metric.name] for metric in comparison.metrics]
+    compared = [
+        comparison.total(m.name) if totals else comparison[m.name] for m in comparison.metrics
+    ]
     columns = [
         Column("", [each.metric.label for each in compared]),
         Column("Unit", [numbers.unit_label(each.metric.unit, units) for each in compared]),
@@ -148,16 +163,22 @@ def every_metric(
         columns.append(
             Column("9 replicates in 10", [_ranges(each, units, " to ")[0] for each in compared])
         )
-    return Table(columns, title, _fixed_note(columns[2:]))
+    guess = ASSUMED_TOTALS * bool(totals and comparison.scale.assumed)
+    return Table(columns, title, _joined(_fixed_note(columns[2:]), guess))
 
 
-def _agreement(each: Compared, index: int) -> str:
+def _agreement(each: Compared, index: int, roomy: bool) -> str:
     words = numbers.chance(each.agreement(index), each.futures[index], brief=True)
-    return f"{words} chance" if words.endswith("%") else words
+    return f"{words} chance" if roomy and words.endswith("%") else words
 
 
-def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Table]:
-    """The headline metrics, then their changes, for some alternatives."""
+def page_comparison(comparison: Comparison, rows: Sequence[int]) -> list[Table]:
+    """The headline metrics and their changes, which come first if the stock is assumed."""
+    tables = list(_amounts_and_changes(comparison, rows))
+    return tables[::-1] if comparison.scale.assumed else tables
+
+
+def _amounts_and_changes(comparison: Comparison, rows: Sequence[int]) -> Iterator[Table]:
     units, random = comparison.units, comparison.result.random
     names = [comparison.alternatives[index] for index in rows]
 
@@ -173,16 +194,19 @@ def page_comparison(comparison: Comparison, rows: Sequence[int]) -> Iterator[Tab
     abbreviated = [each.metric for each in comparison.headlines if each.metric.label.isupper()]
     terms = [f"{metric.label}: {metric.meaning}" for metric in abbreviated]
     spans = "Small figures span nine simulated futures out of ten." * random
-    note = _joined(spans, _fixed_note(columns), *terms)
+    guess = "Amounts rest on an assumed stock." * bool(comparison.scale.assumed)
+    note = _joined(guess, spans, _fixed_note(columns), *terms)
     yield Table([Column("", names), *columns], f"{comparison.prefix}What each option gives", note)
     if len(rows) == 1:
         return
-    columns = []
+    columns, roomy = [], len(comparison.amounts) <= _MOST_ROOMY
     for each in (each for each in comparison.amounts if not np.isnan(each.mean[0])):
         tones = [
             ("", "gain", "loss")[each.direction(index) * each.metric.better] for index in rows[1:]
         ]
-        sure = [_agreement(each, i) if random and each.direction(i) else "" for i in rows[1:]]
+        sure = [
+            _agreement(each, i, roomy) if random and each.direction(i) else "" for i in rows[1:]
+        ]
         cells = pick(_changes(each, units, with_unit=True), 1)
         columns.append(Column(each.metric.label, cells, details=sure, tones=tones))
     note = _joined(

@@ -1,6 +1,7 @@
 """A search's findings in plain sentences. ``standings`` works out what is true."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from piscary.analysis.optimization.standings import standings
 from piscary.present import numbers
 from piscary.present.comparison import Compared, comparisons
 from piscary.present.decisions import quoted, spoken
+from piscary.present.findings import capital, verb_for
 from piscary.scenario.prose import counted, listed
 from piscary.simulation import statistics
 
@@ -19,10 +21,6 @@ _MOST_NAMED = 4
 
 def aim(goal: Goal) -> str:
     return f"{'highest' if goal.sign > 0 else 'lowest'} {spoken(goal.measure)}"
-
-
-def _verb(verb: str, subjects: Sequence[int]) -> str:
-    return verb + "s" * (len(subjects) == 1)
 
 
 class Account:
@@ -34,7 +32,26 @@ class Account:
         self._comparisons = {each.index: each for each in comparisons(self.run)}
 
     def compared(self, measure: Measure) -> Compared:
-        return self._comparisons[measure.index][measure.metric.name]
+        return self._comparisons[measure.index].total(measure.metric.name)
+
+    def shown(self, measure: Measure) -> tuple[Measure, float]:
+        """A measure as it is headlined, and the factor that turns its values into that.
+
+        One on which the user set a limit stays a total, as the limit is.
+        """
+        limited = any(r.measure == measure and not r.relative for r in self.result.requirements)
+        if limited or measure.index not in self._comparisons:
+            return measure, 1.0
+        metric, factor = self._comparisons[measure.index].scale.per_area(measure.metric)
+        return replace(measure, metric=metric), factor
+
+    def assumed(self, measure: Measure) -> bool:
+        """Whether the size of a measure's stock is a guess."""
+        return bool(self._comparisons[measure.index].scale.assumed)
+
+    def guesses(self) -> list[str]:
+        """Why totals are not to be trusted, for each population whose size is a guess."""
+        return [capital(why) for each in self._comparisons.values() if (why := each.scale.why())]
 
     def _named(self, places: Sequence[int]) -> str:
         shown = places if len(places) <= _MOST_NAMED + 1 else places[:_MOST_NAMED]
@@ -43,15 +60,17 @@ class Account:
 
     def _amount(self, index: int, measure: Measure) -> str:
         each, units = self.compared(measure), self.result.scenario.inputs.units
+        shown, factor = self.shown(measure)
         own, usual = (
-            numbers.amount(each.mean[at], measure.metric.unit, units, each.futures[at])
+            numbers.amount(factor * each.mean[at], shown.metric.unit, units, each.futures[at])
             for at in (index, 0)
         )
         if index == 0 or np.isnan(each.mean[[0, index]]).any():
             return own
         if measure.metric.unit == "chance" or np.isnan(each.change[index]):
             return f"{own} (baseline: {usual})"
-        return f"{own} ({numbers.signed_percent(each.change[index])} on the baseline)"
+        change = f"{numbers.signed_percent(each.change[index])} on the baseline"
+        return f"{change} ({own})" if self.assumed(measure) else f"{own} ({change})"
 
     def sentences(self) -> Iterator[str]:
         found, required = self.found, self.result.requirements
@@ -85,7 +104,7 @@ class Account:
             return
         if asked:
             count = len(found.feasible)
-            yield f"{count:,} of {candidates} {_verb('meet', found.feasible)} {asked}."
+            yield f"{count:,} of {candidates} {verb_for('meet', found.feasible)} {asked}."
         among = "those" if asked else candidates
         needed = listed(spoken(each.measure) for each in goals)
         if not found.judged:
@@ -97,7 +116,7 @@ class Account:
             among = f"the {len(found.judged):,} of {among} with a value for {needed}"
         best = found.best[0]
         yield (
-            f"Of {among}, {self._named(best)} {_verb('give', best)} the {aim(goals[0])}: "
+            f"Of {among}, {self._named(best)} {verb_for('give', best)} the {aim(goals[0])}: "
             f"{self._amount(best[0], goals[0].measure)}."
         )
 
@@ -108,8 +127,8 @@ class Account:
         other, best = self.result.goals[1], found.best[1]
         if both := [each for each in best if each in found.best[0]]:
             yield (
-                f"Among them, {self._named(both)} {_verb('give', both)} the {aim(other)} too, so "
-                "the goals do not conflict."
+                f"Among them, {self._named(both)} {verb_for('give', both)} the {aim(other)} too, "
+                "so the goals do not conflict."
             )
             return
         yield (
@@ -138,9 +157,9 @@ class Account:
             )
         if alike:
             yield (
-                f"{self._named(alike)} {_verb('give', alike)} exactly the same results as {first}. "
-                "What sets them apart has no effect in this scenario, which need not be so in the "
-                "real water: check that before choosing among them."
+                f"{self._named(alike)} {verb_for('give', alike)} exactly the same results as "
+                f"{first}. What sets them apart has no effect in this scenario, which need not be "
+                "so in the real water: check that before choosing among them."
             )
         if close:
             noisy = " More replicates may separate some." * self._noisy(close)
@@ -164,7 +183,7 @@ class Account:
         each = self.compared(goal.measure)
         which = " that meets the requirements" * bool(self.result.requirements)
         sentence = (
-            f"No other{which} is too close to call. Next {_verb('come', second)} "
+            f"No other{which} is too close to call. Next {verb_for('come', second)} "
             f"{self._named(second)}, at {self._amount(second[0], goal.measure)}."
         )
         fixed = (each.futures[[self.first, *second]] == numbers.FIXED).all()

@@ -13,7 +13,9 @@ from piscary.models.charts import Chart
 from piscary.models.protocol import Array, Metric, Model
 from piscary.simulation import statistics
 from piscary.simulation.collect import Collected, collect, ratio, size
+from piscary.simulation.conclusions import Conclusions
 from piscary.simulation.draws import Stream
+from piscary.simulation.labels import labelled
 from piscary.simulation.plan import Plan, Progress
 from piscary.simulation.presentable import Presentable, announce_warnings
 from piscary.simulation.scenario import Scenario
@@ -67,7 +69,7 @@ class Result(Presentable):
         self.populations = plan.scenario.inputs.population_names()
         self._advise = advise or len(self.alternatives) > 1
         self.metrics: dict[str, Metric] = {
-            metric.name: metric
+            metric.name: labelled(metric, plan.scenario, range(len(self.populations)))
             for metric in plan.scenario.model.metrics
             if metric.name in self._by_replicate
         }
@@ -191,6 +193,21 @@ class Result(Presentable):
     def drawn_inputs(self) -> pd.DataFrame:
         """The value of each uncertain input in each replicate."""
         return pd.DataFrame(dict(self._plan.drawn)).rename_axis("replicate")
+
+    def conclusions(self, metrics: Sequence[str] = ()) -> pd.DataFrame:
+        """Whether each change from the baseline holds across the futures and, if not, why not.
+
+        A row for each alternative, population and metric: the main ones, unless some are named.
+        Turning points are in base units.
+        """
+        main = [name for name, m in self.metrics.items() if m.headline and m.unit != "chance"]
+        chosen = [metrics] if isinstance(metrics, str) else list(metrics)
+        return Conclusions(self).table(chosen or main or list(self.metrics))
+
+    @property
+    def keeps_years(self) -> bool:
+        """Whether single years are at hand, or would have to be simulated again."""
+        return self._collected.by_year is not None
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from piscary.app.tasks import Task
 from piscary.app.wording import in_form_words
 from piscary.app.workspace import Page, Workspace
 from piscary.models.charts import Chart
-from piscary.present import findings, run_charts, run_tables
+from piscary.present import certainty, findings, run_charts, run_tables
 from piscary.present.comparison import Comparison, basis, comparisons
 from piscary.present.document import Block, Bullets
 from piscary.present.tables import Table
@@ -31,16 +31,18 @@ class View:
 
     tables: list[Block]
     findings: Bullets
+    doubts: Bullets
     charts: list[Chart]
     everything: Table
 
     @classmethod
     def of(cls, comparison: Comparison, yearly: Result) -> "View":
         sentences = [*findings.opening(comparison), *comparison.result.notes]
-        paths = (each.path for each in comparison.result.scenario.uncertain)
+        paths = [each.path for each in comparison.result.scenario.uncertain]
         return cls(
             comparison_blocks(comparison),
             Bullets(in_form_words(sentences, paths), "findings"),
+            Bullets(in_form_words(certainty.sentences([comparison]), paths)),
             [*run_charts.trade_off(comparison), *run_charts.years(comparison, yearly)],
             run_tables.every_metric(comparison),
         )

@@ -13,7 +13,8 @@ from piscary.app.tools.ask import Ask, Found, swept_values
 from piscary.app.wording import in_form_words
 from piscary.errors import InputError
 from piscary.present.comparison import comparisons
-from piscary.present.document import Part, warnings_part
+from piscary.present.document import Bullets, Part, warnings_part
+from piscary.present.findings import capital
 from piscary.present.sweep_charts import sweep
 from piscary.present.views.run import comparison_blocks
 from piscary.simulation.plan import Progress
@@ -63,9 +64,17 @@ class Sweep(Tool):
         scenario = self.scenario.with_sweep(swept_values(self._stretches))
         result = Result(bounded_plan(scenario, self._replicates), progress, keep_years=False)
         every = comparisons(result)
+        notes = [capital(why) for each in every if (why := each.scale.why())]
+        notes += result.caveats
         parts = [
             warnings_part(result.warnings),
-            Part("Across the sweep", [chart for each in every for chart in sweep(each)]),
+            Part(
+                "Across the sweep",
+                [
+                    *[Bullets(notes)] * bool(notes),
+                    *(chart for each in every for chart in sweep(each)),
+                ],
+            ),
             Part("The numbers", [block for each in every for block in comparison_blocks(each)]),
         ]
         return self._shown(result, parts)

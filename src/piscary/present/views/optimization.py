@@ -16,6 +16,7 @@ from piscary.present.decisions import (
     axis_of,
     inputs_sheet,
     measure_column,
+    spoken,
     terminal_text,
 )
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
@@ -40,7 +41,9 @@ def _measures(result: Optimization, least: int) -> list[Measure]:
 
 
 def findings(result: Optimization) -> Iterator[str]:
-    yield from Account(result).sentences()
+    account = Account(result)
+    yield from account.sentences()
+    yield from account.guesses()
     yield from result.run.caveats
 
 
@@ -71,12 +74,26 @@ def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
         counts = np.where(fixed, numbers.FIXED, run.replicates)
         return [numbers.chance(shares[each], counts[each], brief=True) for each in places]
 
+    def amounts(measure: Measure) -> Column:
+        shown, factor = account.shown(measure)
+        values = factor * measure.means(run)[places]
+        return measure_column(shown, values, result.scenario.inputs.units)
+
+    goals = [goal.measure for goal in result.goals if goal.measure.metric.unit != "chance"]
     columns = [
         Column("Candidate", labels),
         *(
+            Column(
+                f"Change in {spoken(each)}",
+                [numbers.signed_percent(size) for size in account.compared(each).change[places]],
+            )
+            for each in goals
+            if account.assumed(each)
+        ),
+        *(
             Column(each.label, chances(each.means(run), each))
             if each.metric.unit == "chance"
-            else measure_column(each, each.means(run)[places], result.scenario.inputs.units)
+            else amounts(each)
             for each in _measures(result, least_measures)
         ),
         *(
@@ -101,18 +118,20 @@ def _ranking(result: Optimization, most: int, least_measures: int) -> Table:
 def _best_chart(result: Optimization) -> Chart:
     rows, measure, run = result.summary().head(_MOST_BARS), result.goals[0].measure, result.run
     names = list(dict.fromkeys([*rows["alternative"], BASELINE]))
-    spread = statistics.spread(measure.values(run)[[run.alternatives.index(n) for n in names]])
+    measure, factor = Account(result).shown(measure)
+    places = [run.alternatives.index(name) for name in names]
+    spread = statistics.spread(factor * measure.values(run)[places])
     groups = np.array([*_groups(rows), BASELINE][: len(names)])
     series = [
         Series(
             label,
-            spread["mean"][places],
-            places,
+            spread["mean"][at],
+            at,
             "points",
-            (spread["p05"][places], spread["p95"][places]) if run.random else None,
+            (spread["p05"][at], spread["p95"][at]) if run.random else None,
         )
         for label in dict.fromkeys(groups.tolist())
-        for places in [np.flatnonzero(groups == label)]
+        for at in [np.flatnonzero(groups == label)]
     ]
     caption = "Means, in the order of the ranking."
     if run.random:
@@ -131,7 +150,10 @@ def _groups(table: pd.DataFrame) -> "np.ndarray[tuple[int], np.dtype[np.str_]]":
 
 
 def _scatter(result: Optimization, x: Measure, y: Measure) -> Panel:
-    table = result.summary()
+    table, account = result.summary(), Account(result)
+    (across, x_factor), (up, y_factor) = account.shown(x), account.shown(y)
+    table[x.name], table[y.name] = x_factor * table[x.name], y_factor * table[y.name]
+    x_usual, y_usual = x_factor * x.means(result.run)[:1], y_factor * y.means(result.run)[:1]
     groups = _groups(table)
     series = [
         Series(label, rows[x.name], rows[y.name], "points" if len(rows) < 60 else "cloud")
@@ -141,13 +163,13 @@ def _scatter(result: Optimization, x: Measure, y: Measure) -> Panel:
     series.append(series[0])  # The leaders come first for their colour, and last to be on top.
     if "pareto" in table and (front := table[table["pareto"]]).size:
         series.insert(0, Series("Pareto front", front[x.name], front[y.name]))
-    series.append(Series(BASELINE, x.means(result.run)[:1], y.means(result.run)[:1], "points"))
+    series.append(Series(BASELINE, x_usual, y_usual, "points"))
     marks = [
-        Mark("Required", each.limit * (x.means(result.run)[0] if each.relative else 1))
+        Mark("Required", each.limit * (x_usual[0] if each.relative else 1))
         for each in result.requirements
         if each.measure == x and not each.chance
     ]
-    return Panel("", axis_of(x, False), axis_of(y, False), series, marks)
+    return Panel("", axis_of(across, False), axis_of(up, False), series, marks)
 
 
 def _trade_offs(result: Optimization) -> Iterator[Chart]:
@@ -167,6 +189,8 @@ def _trade_offs(result: Optimization) -> Iterator[Chart]:
 def _responses(result: Optimization) -> Iterator[Chart]:
     """The best that can be had at each value of each varied number."""
     table, goal, sweep = result.summary(), result.goals[0], result.run.scenario
+    shown, factor = Account(result).shown(goal.measure)
+    table[shown.name] *= factor
     panels = []
     for path in sweep.varied:
         if table[path].dtype.kind not in "if" or table[path].nunique() < 3:
@@ -182,7 +206,7 @@ def _responses(result: Optimization) -> Iterator[Chart]:
         for label, rows in (subsets | {"Any candidate": table}).items():
             best = rows.groupby(path)[goal.measure.name].agg("max" if goal.sign > 0 else "min")
             series.append(Series(label, best.index, best, "line" if rows is table else "points"))
-        panels.append(Panel("", Axis(path, unit), axis_of(goal.measure, False), series))
+        panels.append(Panel("", Axis(path, unit), axis_of(shown, False), series))
     if panels:
         caption = (
             "The best result at each value, whatever else is varied. A flat top leaves room to "

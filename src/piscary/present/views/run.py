@@ -2,13 +2,13 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from piscary.errors import InputError
-from piscary.present import findings, run_charts, run_tables
+from piscary.present import certainty, findings, run_charts, run_tables
 from piscary.present.comparison import (
     MOST_DRAWN_REPLICATES,
     MOST_FEATURED,
@@ -17,11 +17,12 @@ from piscary.present.comparison import (
     comparisons,
     featured,
 )
+from piscary.present.decisions import terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import MOST_LISTED, alternative_rows, input_rows, inputs_part
 from piscary.present.numbers import in_sentence
 from piscary.present.sweep_charts import sweep
-from piscary.present.tables import Column, Table, paragraph, table_text
+from piscary.present.tables import Column, Table
 from piscary.simulation import statistics
 from piscary.simulation.result import Result
 
@@ -29,25 +30,33 @@ _MOST_ACCOUNTS = 20
 _MOST_IN_SHEETS_BY_YEAR = 100
 
 
-def _text(result: Result, tables: Iterable[Table], subtitle: str) -> str:
-    heading = f"{paragraph(result.scenario.name)}\n{paragraph(subtitle)}"
-    return "\n\n".join([heading, *map(table_text, tables)])
+def _assumed(every: Sequence[Comparison]) -> list[str]:
+    """Why totals are not to be trusted, for each population whose size is a guess."""
+    return [findings.capital(why) for each in every if (why := each.scale.why())]
 
 
 def text(result: Result) -> str:
-    tables = (
-        table for each in comparisons(result) for table in run_tables.terminal_comparison(each)
-    )
-    return _text(result, tables, basis(result))
+    every = comparisons(result)
+    blocks: list[Block] = [*_assumed(every)]
+    blocks += [table for each in every for table in run_tables.terminal_comparison(each)]
+    if doubts := certainty.sentences(every):
+        blocks += [certainty.HEADING, Bullets(doubts)]
+    return terminal_text(result.scenario.name, basis(result), blocks)
+
+
+def _detail_text(result: Result, tables: Iterable[Table], subtitle: str) -> str:
+    guess = any(each.scale.assumed for each in comparisons(result))
+    subtitle += f" {run_tables.ASSUMED_TOTALS}" * guess
+    return terminal_text(result.scenario.name, subtitle, tables)
 
 
 def years_text(result: Result) -> str:
     over = f"Means of {result.replicates:,} replicates." if result.random else "No randomness."
-    return _text(result, run_tables.years(result), over)
+    return _detail_text(result, run_tables.years(result), over)
 
 
 def ages_text(result: Result) -> str:
-    return _text(result, run_tables.ages(result), f"By age. {basis(result)}")
+    return _detail_text(result, run_tables.ages(result), f"By age. {basis(result)}")
 
 
 def excerpt(result: Result) -> Result:
@@ -95,6 +104,7 @@ def document(result: Result) -> Document:
     over_time: list[Block] = [chart for each in every for chart in run_charts.years(each, yearly)]
     if over_time and yearly.replicates < result.replicates:
         over_time.append(f"These figures show the first {yearly.replicates:,} replicates.")
+    doubts = certainty.sentences(every)
     glossary = [
         Column("Result", [metric.label for metric in result.metrics.values()]),
         Column("Meaning", [metric.meaning for metric in result.metrics.values()], words=True),
@@ -106,6 +116,7 @@ def document(result: Result) -> Document:
     parts = [
         Part("In brief", [Bullets([*opening, *result.notes], "findings")]),
         warnings_part(result.warnings),
+        Part(certainty.HEADING, [Bullets(doubts)] if doubts else []),
         Part(
             "The options compared", [block for each in every for block in comparison_blocks(each)]
         ),
@@ -113,6 +124,7 @@ def document(result: Result) -> Document:
             "Gains and losses",
             [
                 *[Bullets(accounts)] * bool(accounts),
+                *(table for each in every for table in certainty.doubts_table(each)),
                 *(
                     chart
                     for each in every
