@@ -11,6 +11,7 @@ from support.runs import pond
 from support.sentences import in_brief, words
 
 LIMIT = {"limit": {"regulation.minimum": 380}}
+FLAT = {"linear": {"a": 1, "b": 0}}
 ACRES = 100 / 0.40468564224
 
 
@@ -53,6 +54,19 @@ def test_only_the_population_whose_stock_is_assumed_is_per_area():
     bass, why, perch = in_brief(piscary.run(lake))
     assert ("kg/ha" in bass, "kg/ha" in perch) == (False, True)
     assert "recruits for perch (assumed)" in why
+
+
+@pytest.mark.parametrize(
+    ("changes", "rests_on_it"),
+    [
+        ({"years": 5}, True),
+        ({"years": 40, "summary_years": 5}, False),
+        ({"years": 40, "recruitment.egg_survival": FLAT, "spawning.fecundity": FLAT}, True),
+    ],
+)
+def test_an_assumed_starting_stock_matters_until_it_is_forgotten(changes, rests_on_it):
+    lake = pond(initial=[900, 400]).with_changes(changes | {"marks.initial": "assumed"})
+    assert ("rest on the starting stock" in words(piscary.run(lake))) == rests_on_it
 
 
 def test_a_change_that_depends_on_the_guess_is_owned_up_to():

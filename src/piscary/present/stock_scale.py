@@ -1,6 +1,7 @@
 """A stock whose size is assumed gives no totals worth leading with, only changes and densities."""
 
 from dataclasses import replace
+from typing import Any
 
 from piscary.models.protocol import Metric
 from piscary.present.input_names import input_name
@@ -11,7 +12,6 @@ _SCALES = (
     "recruitment.number",
     "recruitment.beverton_holt.unfished_recruits",
     "recruitment.ricker.unfished_recruits",
-    "initial",
 )
 
 
@@ -21,10 +21,20 @@ class StockScale:
     def __init__(self, scenario: Scenario, population: int) -> None:
         self._scenario, self._population = scenario, population
         path_to = getattr(scenario.inputs, "path_to", None)
-        paths = [path_to(population, key) for key in _SCALES] if path_to else []
+        paths = [path_to(population, key) for key in self._scales()] if path_to else []
         given = (path for path in paths if scenario.value(path) is not None)
         self.assumed: str = next((p for p in given if scenario.mark(p).basis == "assumed"), "")
         self._is_per_area = bool(self.assumed) and len(set(scenario.varied_values("area"))) == 1
+
+    def _scales(self) -> tuple[str, ...]:
+        """The starting stock is among them unless it is forgotten by the middle of the summary."""
+        inputs: Any = self._scenario.inputs
+        fish = list(inputs.stocks().values())[self._population]
+        is_recent = inputs.years - inputs.summary_span() / 2 <= fish.ages
+        survival = fish.recruitment and fish.recruitment.egg_survival
+        # With eggs that survive alike at any density, the stock stays in proportion to its start.
+        carried_on = survival and survival(1.0) == survival(100.0)
+        return (*_SCALES, "initial") if is_recent or carried_on else _SCALES
 
     def per_area(self, metric: Metric) -> tuple[Metric, float]:
         """A metric as it is headlined, and the factor that turns its values into that."""
