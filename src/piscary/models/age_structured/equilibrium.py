@@ -90,7 +90,9 @@ class OrdinaryYears(NamedTuple):
 
 def first_guess(years: OrdinaryYears) -> Records:
     size = *years.drivers.shape[:2], layout.Steady.dtype.itemsize // 8
-    return np.ones(size).view(layout.Steady.dtype)[..., 0]
+    steady: Records = np.ones(size).view(layout.Steady.dtype)[..., 0]
+    steady["eggs_per_recruit"] = -1
+    return steady
 
 
 class _Unknowns:

@@ -1,5 +1,6 @@
 """From the kernel's totals to the model's arrays and warnings."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -14,7 +15,8 @@ from piscary.scenario.timeline import Timeline
 
 IMPLAUSIBLE_KG_PER_HA = 10_000
 _COLLAPSED = 1e-3
-_LEAST_SURVIVAL = 1e-12
+_HIGHEST_RATE = -math.log(1e-12)
+"""Stands for a year that no fish survives."""
 _ALWAYS = (
     *("number", "biomass_kg", "recruits", "harvest", "yield_kg", "harvest_length", "released"),
     *("hooking_deaths", "natural_deaths", "old_age_deaths"),
@@ -63,9 +65,9 @@ def outputs(
 
 def total_mortality(totals: Records) -> Array:
     """Z = −ln(survivors / number), for the ages that are counted; NaN if there are none."""
-    counted = totals["counted"]
-    survival = totals["survivors"] / np.where(counted > 0, counted, np.nan)
-    return np.asarray(-np.log(np.maximum(survival, _LEAST_SURVIVAL)))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        rate: Array = np.log(totals["counted"] / totals["survivors"])
+    return np.minimum(rate, _HIGHEST_RATE, out=rate)
 
 
 def _risks(inputs: Lake, totals: Records, spr: Array | None) -> Iterator[tuple[str, Array]]:
@@ -75,12 +77,8 @@ def _risks(inputs: Lake, totals: Records, spr: Array | None) -> Iterator[tuple[s
         if any(each.spr is not None for each in thresholds):
             yield "below_spr", _below(spr[..., None], [each.spr for each in thresholds])
     if any(each.biomass is not None for each in thresholds):
-        density = _density(inputs, totals)
+        density = totals["biomass_kg"] / np.reshape(np.asarray(inputs.area), (-1, 1, 1))
         yield "below_biomass", _below(density, [each.biomass for each in thresholds])
-
-
-def _density(inputs: Lake, totals: Records) -> Array:
-    return np.asarray(totals["biomass_kg"] / np.reshape(np.asarray(inputs.area), (-1, 1, 1)))
 
 
 def _below(values: Array, thresholds: list[float | None]) -> Array:
@@ -95,7 +93,7 @@ def result_warnings(inputs: Lake, totals: Records, conditions: Records) -> Itera
     peak, last = number.max(axis=-1), number[..., -1] + totals["entered"][..., -1]
     is_stocked = [each.stocking.is_used for each in inputs.stocks().values()]
     dies = ((peak > 0) & ((last < _COLLAPSED * peak) | (last < 1) & (peak >= 1))).any(axis=0)
-    explodes = _density(inputs, totals).max(axis=(0, 2)) > IMPLAUSIBLE_KG_PER_HA
+    explodes = (totals["biomass_kg"].max(axis=2) > IMPLAUSIBLE_KG_PER_HA * inputs.area).any(axis=0)
     for index, overdrawn in enumerate(conditions["overdrawn"].any(axis=0)):
         if dies[index] and not is_stocked[index]:
             yield f"{inputs.subject(index)} dies out, or all but, in at least one replicate."

@@ -58,8 +58,7 @@ def settle(
         block = engine.rows(sets, chosen)
         block = block._replace(years=engine.picked(block.years, ..., years))
         luck = engine.picked(engine.picked(drivers, chosen), ..., years)
-        unmeasured = engine.NO_DETAIL._replace(first_year=len(years))
-        totals, conditions, state = engine.project(block, state, luck, unmeasured, keep_end=True)
+        totals, conditions, state = engine.project(block, state, luck, keep_end=True)
         history, elapsed = np.append(history, totals["biomass_kg"], axis=2), elapsed + len(years)
         density = totals["biomass_kg"][..., -length:].mean(axis=2) / area[chosen]
         steady = _unchanged(totals, length, precision.tolerance)

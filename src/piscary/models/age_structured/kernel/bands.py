@@ -1,10 +1,12 @@
 """Growth groups as bands of length.
 
 A *position* counts bands from the shortest: 2.5 is halfway through the third. Loops run over
-every band and mask the unwanted ones, since a fixed count lets the compiler do several at a time.
+every band and mask the unwanted ones, which lets the compiler do several at a time.
 """
 
 from typing import Any
+
+import numpy as np
 
 from piscary.models.age_structured.groups import GROUPS
 from piscary.models.age_structured.kernel.layout import Bands, Cohort, Fishery, Numbers
@@ -25,55 +27,68 @@ def position(fishery: Fishery, reference: float, length: float) -> float:
 
 
 @inlined
+def band_at(place: float) -> Any:
+    """The band in which a position lies, as an index that is known not to be negative."""
+    return np.uint32(place)
+
+
+@inlined
 def share_above(bands: Bands, group: int, place: float) -> Any:
     """The share of one band's fish that are past a position."""
     along = min(max(place - group, 0.0), 1.0)
     return (1 - along) * (1 + bands.tilt[group] * along / 2)
 
 
+@inlined
+def _is_between(bands: Bands, group: int, first: float, stop: float) -> Any:
+    return (bands.place[group] >= first) & (bands.place[group] < stop)
+
+
 @summing
-def number_in(cohort: Cohort, first: int, stop: int) -> float:
+def number_in(bands: Bands, cohort: Cohort, first: float, stop: float) -> float:
     """The fish in some whole bands."""
     total = 0.0
     for group in range(GROUPS):
         number = cohort.number[group]
-        total += number if (group >= first) & (group < stop) else 0.0
+        total += number if _is_between(bands, group, first, stop) else 0.0
     return total
 
 
 @summing
 def sums_in(
-    cohort: Cohort, first: int, stop: int, these: Numbers, those: Numbers
+    bands: Bands, cohort: Cohort, first: float, stop: float, other: Numbers
 ) -> tuple[float, float]:
-    """The sums of two multiples, such as length and weight, over the fish in some whole bands."""
-    of_these = of_those = 0.0
+    """Their sums of the multiples of weight and of another multiple, such as length."""
+    of_weight = of_other = 0.0
     for group in range(GROUPS):
         number = cohort.number[group]
-        inside = number if (group >= first) & (group < stop) else 0.0
-        of_these += inside * these[group]
-        of_those += inside * those[group]
-    return of_these, of_those
+        inside = number if _is_between(bands, group, first, stop) else 0.0
+        of_weight += inside * bands.weight[group]
+        of_other += inside * other[group]
+    return of_weight, of_other
 
 
 @inlined
-def scale(cohort: Cohort, first: int, stop: int, factor: float) -> None:
+def scale(bands: Bands, cohort: Cohort, first: float, stop: float, factor: float) -> None:
     """Multiply the fish in some whole bands."""
     for group in range(GROUPS):
-        cohort.number[group] *= factor if (group >= first) & (group < stop) else 1.0
+        cohort.number[group] *= factor if _is_between(bands, group, first, stop) else 1.0
 
 
 @inlined
 def whole_number(fishery: Fishery, cohort: Cohort) -> Any:
     if not cohort.present:
         return 0.0
-    return cohort.number[0] if fishery.groups == 1 else number_in(cohort, 0, GROUPS)
+    if fishery.groups == 1:
+        return cohort.number[0]
+    return number_in(fishery.bands, cohort, 0.0, float(GROUPS))
 
 
 @inlined
-def number_above(bands: Bands, cohort: Cohort, place: float, stop: int) -> Any:
+def number_above(bands: Bands, cohort: Cohort, place: float, stop: float) -> Any:
     """The fish from a position up to the start of a later band."""
-    first = int(place)
-    whole = number_in(cohort, first + 1, stop)
+    first = band_at(place)
+    whole = number_in(bands, cohort, first + 1.0, stop)
     return whole + cohort.number[first] * share_above(bands, first, place)
 
 

@@ -17,9 +17,8 @@ def count_cohort(fishery: Fishery, cohort: Cohort, totals: Totals) -> Any:
         return 0.0
     number = length = weight = cohort.number[0]
     if fishery.groups > 1:
-        number = bands.number_in(cohort, 0, GROUPS)
-        spread = fishery.bands
-        length, weight = bands.sums_in(cohort, 0, GROUPS, spread.length, spread.weight)
+        number, spread = bands.whole_number(fishery, cohort), fishery.bands
+        weight, length = bands.sums_in(spread, cohort, 0.0, float(GROUPS), spread.length)
     totals.number += number
     if cohort.age >= fishery.counted_age:
         totals.counted += number
@@ -53,7 +52,7 @@ def _reaching(fishery: Fishery, cohort: Cohort, place: float, number: float) -> 
     """Of a cohort's ``number``, those past a position."""
     if place == fishery.groups:
         return 0.0
-    return bands.number_above(fishery.bands, cohort, place, GROUPS) if place else number
+    return bands.number_above(fishery.bands, cohort, place, float(GROUPS)) if place else number
 
 
 @step

@@ -50,15 +50,14 @@ def killing(anglers: Anglers, period: int, kept: float) -> Any:
 
 @inlined
 def mean_survival(total: float) -> float:
-    """The mean number over the starting number, (1 − e^−Z) / Z. Ricker (1975)."""
+    """The mean number over the starting number, (1 − e^−Z) / Z. Ricker (1975).
+
+    Competing risks act on the mean number, so this turns each into a share of the fish.
+    """
     return -math.expm1(-total) / total if total else 1.0
 
 
 @inlined
-def share_met(deaths: Deaths, natural: float, fishing: float, total: float) -> float:
-    """What turns a rate into a share of the fish.
-
-    Competing risks act on the mean number. Taylor's (1981) shares act as they stand, unless they
-    add to more than all the fish.
-    """
-    return mean_survival(total) if deaths.competing else 1 / max(natural + fishing, 1.0)
+def scaling_down(asked: float) -> float:
+    """The same for Taylor's (1981) shares, which act as they stand unless they add to over 1."""
+    return 1 / asked if asked > 1 else 1.0

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from piscary.models.age_structured.kernel import bands, fates
+import numpy as np
+
+from piscary.models.age_structured.kernel import fates
 from piscary.models.age_structured.kernel.bag import kept_shares
 from piscary.models.age_structured.kernel.layout import (
     NO_BAG,
@@ -25,13 +27,13 @@ def _meet(
 ) -> tuple[Any, Any]:
     """A slice's total rate of dying, and what turns its rates into shares."""
     total = piece.natural + piece.fishing * fates.killing(fishery.anglers, period, kept)
-    place = use, period, piece.kind
+    if not fishery.deaths.competing:
+        return total, fates.scaling_down(piece.natural + piece.fishing)
     # Most ages and years share their rates, which spares the exponential.
-    if total != conditions.last_rate[place] or total == 0 or not fishery.deaths.competing:
-        conditions.last_rate[place] = total if fishery.deaths.competing else 0.0
-        conditions.last_mean[place] = fates.share_met(
-            fishery.deaths, piece.natural, piece.fishing, total
-        )
+    place = np.uint32(use), np.uint32(period), piece.kind
+    if total != conditions.last_rate[place] or total == 0:
+        conditions.last_rate[place] = total
+        conditions.last_mean[place] = fates.mean_survival(total)
     return total, conditions.last_mean[place]
 
 
@@ -103,26 +105,20 @@ def tally(
     fishery: Fishery, period: int, piece: Slice, cohort: Cohort, measured: bool, totals: Totals
 ) -> None:
     """Add a slice's catch to some totals and, if ``measured``, its sizes and deaths."""
+    if measured:
+        totals.natural_deaths += piece.number * piece.dying_naturally
+    if piece.caught == 0:
+        return
     catch = piece.number * piece.caught
     harvest, released = catch * piece.kept, catch * max(1 - piece.kept, 0.0)
     totals.harvest += harvest
     totals.released += released
     if not measured:
         return
-    totals.natural_deaths += piece.number * piece.dying_naturally
     totals.hooking_deaths += released * fates.killing(fishery.anglers, period, 0.0)
     totals.yield_kg += harvest * piece.weight * 1e-3
     totals.harvest_length += harvest * piece.length
     if cohort.origin == STOCKED:
         totals.stocked_harvest += harvest
-    for rank in range(3):
+    for rank in range(len(piece.prized) if piece.prized[0] else 0):
         totals.prized_catch[rank] += piece.prized[rank] * piece.caught
-
-
-@inlined
-def remove_dead(piece: Slice, cohort: Cohort) -> None:
-    number = cohort.number
-    if piece.last > piece.first:
-        bands.scale(cohort, piece.first + 1, piece.last, 1 - piece.dying)
-        number[piece.last] = max(number[piece.last] - piece.tail * piece.dying, 0.0)
-    number[piece.first] = max(number[piece.first] - piece.head * piece.dying, 0.0)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from piscary.models.age_structured.groups import GROUPS
-from piscary.models.age_structured.kernel.record import Record, Records, field
+from piscary.models.age_structured.kernel.record import Index, Record, Records, field
 from piscary.scenario.rates import MOST_PERIODS as PERIODS
 
 Numbers = Any
@@ -60,6 +60,7 @@ class Bands(Record):
 
     lowest: float = field("multiple", "The length at which the first band begins.")
     width: float = field("multiple", "Each band's span of length.")
+    place: Numbers = field("position", "Where each begins: 0, 1, 2 and so on.", GROUPS)
     share: Numbers = field("share", "Of recruits.", GROUPS)
     tilt: Numbers = field("per band", "The slope of numbers across it, over their mean.", GROUPS)
     length: Numbers = field("multiple", "Its mean length.", GROUPS)
@@ -181,8 +182,8 @@ class Cohort(Record):
 
     present: bool = field("", "Whether it holds any fish. If not, its numbers mean nothing.")
     origin: int = field("", "WILD or STOCKED.")
-    sex: int = field("", "FEMALE or MALE; FEMALE for both if they are alike.")
-    age: int = field("years from 0", "0 for the recruits.")
+    sex: Index = field("", "FEMALE or MALE; FEMALE for both if they are alike.")
+    age: Index = field("years from 0", "0 for the recruits.")
     length: float = field("mm", "The reference length.")
     weight: float = field("g", "The weight at that length.")
     gain: float = field("mm", "This year's growth.")
@@ -197,6 +198,7 @@ class Conditions(Record):
 
     overdrawn: bool = field("", "Whether Taylor's shares ever added to more than 1.")
     measured: bool = field("", "Whether this year's sizes and causes of death are wanted.")
+    counted: bool = field("", "Whether the catch is wanted, at least as a number.")
     bags_held: bool = field("", "Whether to keep the bag shares, and only add up the demand.")
     growth_factor: float = field("factor", "This year's, on the gain in length.")
     mortality_factor: float = field("factor", "This year's, on natural mortality.")
@@ -217,16 +219,18 @@ class Conditions(Record):
 class Slice(Record):
     """The fish of one cohort in one length class, for one period."""
 
-    cohort: int = field("", "The cohort's index.")
-    kind: int = field("", "The length class.")
-    first: int = field("", "Its first growth group.")
-    last: int = field("", "Its last.")
+    cohort: Index = field("", "The cohort's index.")
+    kind: Index = field("", "The length class.")
+    start: float = field("position", "Where it begins among the bands.")
+    stop: float = field("position", "Where it ends.")
+    first: Index = field("", "Its first growth group.")
+    last: Index = field("", "Its last.")
     number: float = field("fish", "In all.")
     head: float = field("fish", "Those in the first group, which it may share with another.")
     tail: float = field("fish", "Those in the last group, if that is not the first.")
     length: float = field("mm", "Their mean over the period.")
     weight: float = field("g", "Their mean over the period.")
-    prized: Numbers = field("fish", "Of preferred, memorable and trophy length.", 3)
+    prized: Numbers = field("fish", "If caught: of preferred, memorable and trophy length.", 3)
     natural: float = field("per period", "The natural rate that they meet.")
     fishing: float = field("per period", "The rate at which they are caught.")
     kept: float = field("share", "Of those caught.")
@@ -292,6 +296,7 @@ class Steady(Record):
     growth_factor: float = field("factor", "On the gain in length.")
     mortality_factor: float = field("factor", "On natural mortality.")
     recruits: float = field("fish", "Wild, at age 1.")
+    eggs_per_recruit: float = field("eggs", "Of a wild one; negative if not known.")
     counted: float = field("fish", "Of the ages in total mortality.")
     survivors: float = field("fish", "Those of them alive at the year's end.")
     eggs: float = field("eggs", "Or grams of mature females, if there is no fecundity.")

@@ -82,7 +82,8 @@ def follow_recruits(
             own, luck = everyone[population], row(drivers, index)[population]
             conditions = ledger.conditions[WILD]
             if len(eggs):
-                for fished in range(2):
+                eggs[index, population, 1] = own.eggs_per_recruit
+                for fished in range(2 if own.eggs_per_recruit < 0 else 1):
                     _hold(own, luck.effort * own.effort * fished, conditions)
                     eggs[index, population, fished] = _lifetime_eggs(life, ledger)
                 continue
@@ -127,7 +128,7 @@ def _live_year(life: Life, conditions: Conditions, stocked: float, totals: Total
         count = live_period(
             fishery, rates[period], points, conditions, cohorts, period, stocked, slices, totals
         )
-        bury(cohorts, slices, count)
+        bury(fishery, cohorts, slices, count)
     if cohorts[0].age >= fishery.counted_age:
         totals.survivors += bands.whole_number(fishery, cohorts[0])
 
@@ -176,6 +177,7 @@ def _fill_lake(
     fishery = life.fishery
     for account in range(len(ledger.totals)):
         _hold(steady, effort, ledger.conditions[account])
+        ledger.conditions[account].counted = account != TRIAL
         ledger.totals[account] = ledger.zeros[0]
     for youngest in range(0, fishery.cohorts, fishery.ages):
         origin, sex = divmod(youngest // fishery.ages, fishery.sexes)
@@ -283,6 +285,8 @@ def _conclude(fishery: Fishery, ledger: Ledger, steady: Steady, number: Numbers)
         for group in range(fishery.groups):
             number[index, group] *= recruits
     steady.biomass_kg = recruits * wild.biomass_kg + stocked.biomass_kg
+    # In a plus group fish share one length, which a lone recruit does not.
+    steady.eggs_per_recruit = -1.0 if fishery.plus_group else wild.eggs
     steady.eggs = recruits * wild.eggs + stocked.eggs
     steady.spawning_biomass_kg = recruits * wild.spawning_biomass_kg + stocked.spawning_biomass_kg
     # A stock that has died out still has a rate of dying.

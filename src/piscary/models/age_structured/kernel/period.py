@@ -44,21 +44,36 @@ def live_period(
     if period == fishery.stocking.period and stocked > 0:
         _stock_catchables(fishery, points, conditions, cohorts, stocked, totals)
     count = grow_and_slice(fishery, rates, points, conditions, cohorts, period, slices)
-    if fishing.bag_applies(fishery, conditions, period):
+    applies = fishing.bag_applies(fishery, conditions, period)
+    if applies:
         fishing.add_demand(fishery, conditions, period, slices[:count])
-    if not conditions.bags_held:
+    if not conditions.bags_held and (
+        applies or min(conditions.bag_small[period], conditions.bag_large[period]) < 1
+    ):
         fishing.fill_bags(fishery, conditions, period)
     for index in range(count):
         piece = slices[index]
         fishing.decide_fate(fishery, conditions, period, piece)
-        fishing.tally(fishery, period, piece, cohorts[piece.cohort], conditions.measured, totals)
+        if conditions.counted:
+            cohort = cohorts[piece.cohort]
+            fishing.tally(fishery, period, piece, cohort, conditions.measured, totals)
     return count
 
 
 @step
-def bury(cohorts: Sequence[Cohort], slices: Sequence[Slice], count: int) -> None:
+def bury(fishery: Fishery, cohorts: Sequence[Cohort], slices: Sequence[Slice], count: int) -> None:
+    """Remove the dead: from the bands that slices hold whole, and then from those they share."""
+    for index in range(count if fishery.groups > 1 else 0):
+        piece = slices[index]
+        if piece.last > piece.first + 1:
+            inner = piece.first + 1.0, float(piece.last)
+            bands.scale(fishery.bands, cohorts[piece.cohort], *inner, 1 - piece.dying)
     for index in range(count):
-        fishing.remove_dead(slices[index], cohorts[slices[index].cohort])
+        piece = slices[index]
+        number = cohorts[piece.cohort].number
+        if piece.last > piece.first:
+            number[piece.last] = max(number[piece.last] - piece.tail * piece.dying, 0.0)
+        number[piece.first] = max(number[piece.first] - piece.head * piece.dying, 0.0)
 
 
 @inlined
@@ -69,7 +84,8 @@ def _lose_adults(
         cohort = cohorts[index]
         share = rates[cohort.sex][cohort.age].loss
         cohort.lost = share * bands.whole_number(fishery, cohort)
-        bands.scale(cohort, 0, fishery.groups, 1 - share)
+        for group in range(fishery.groups):
+            cohort.number[group] *= 1 - share
         totals.other_deaths += cohort.lost
 
 

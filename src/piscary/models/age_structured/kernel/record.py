@@ -1,13 +1,16 @@
 """Declare a NumPy record as a class, so that the type checker knows its fields."""
 
-from typing import Any, ClassVar, NamedTuple, get_type_hints
+from typing import Annotated, Any, ClassVar, NamedTuple, get_type_hints
 
 import numpy as np
 
 Records = Any
 """An array of records, as Python code outside the kernel sees it."""
 
-_KINDS = {bool: np.bool_, int: np.int64}
+Index = Annotated[int, "never negative"]
+"""Stored unsigned, which spares compiled code the check for an index that counts from the end."""
+
+_KINDS = {bool: np.bool_, int: np.int64, Index: np.uint32}
 
 
 class Field(NamedTuple):
@@ -28,7 +31,11 @@ class Record:
     fields: ClassVar[dict[str, Field]]
 
     def __init_subclass__(cls) -> None:
-        kinds = {name: kind for name, kind in get_type_hints(cls).items() if name in vars(cls)}
+        kinds = {
+            name: kind
+            for name, kind in get_type_hints(cls, include_extras=True).items()
+            if name in vars(cls)
+        }
         cls.fields = {name: vars(cls)[name] for name in kinds}
         shaped = [(name, _storage(kind), cls.fields[name].shape) for name, kind in kinds.items()]
         # As np.record, fields are attributes in plain Python too, with the compiler turned off.

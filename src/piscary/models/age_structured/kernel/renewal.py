@@ -53,7 +53,7 @@ def _spawners(fishery: Fishery, points: Numbers, cohort: Cohort) -> tuple[float,
     weight = eggs = cohort.number[0]
     if fishery.groups > 1:
         head = cohort.number[first] * bands.share_above(spread, first, place)
-        weight, eggs = bands.sums_in(cohort, first + 1, GROUPS, spread.weight, spread.eggs)
+        weight, eggs = bands.sums_in(spread, cohort, first + 1.0, float(GROUPS), spread.eggs)
         weight, eggs = weight + head * spread.weight[first], eggs + head * spread.eggs[first]
     if spawning.fecundity.form == layout.ABSENT:
         return weight * cohort.weight, weight * cohort.weight

@@ -1,12 +1,17 @@
 """Grow each cohort through a period, and cut it into slices that anglers treat alike."""
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from piscary.models.age_structured.groups import GROUPS
 from piscary.models.age_structured.kernel import bands, fates
 from piscary.models.age_structured.kernel.curves import evaluate
 from piscary.models.age_structured.kernel.layout import (
+    NO_BAG,
     PREFERRED,
+    Bands,
     Cohort,
     Conditions,
     Fishery,
@@ -39,22 +44,23 @@ def grow_and_slice(
         length, weight = _grow(fishery, cohort, period)
         first = count
         if fishery.groups == 1:
-            _whole_cohort(fishery, cohort, length, weight, slices[count])
+            _whole_cohort(fishery, cohort, length, conditions.measured, slices[np.uint32(count)])
             count += 1
         else:
             fished = own.fishing * effort * conditions.effort > 0
-            measured = conditions.measured and fished
-            count = _cut_cohort(fishery, cohort, length, weight, fished, measured, slices, count)
+            count = _cut_cohort(fishery, conditions, cohort, length, fished, slices, count)
         factor = conditions.mortality_factor * fates.size_factor(fishery.deaths, weight)
-        for each in range(first, count):
+        for each in range(np.uint32(first), np.uint32(count)):
             piece = slices[each]
             exposure = conditions.effort * fishery.classes.vulnerable[piece.kind]
-            graded = 1.0
+            piece.cohort, piece.length, piece.weight, by_size = index, length, weight, 1.0
+            if fishery.groups > 1 and (conditions.measured or fishery.anglers.graded):
+                _measure(fishery, cohort, exposure * own.fishing * effort > 0, piece)
             if fishery.anglers.graded:
                 exposure *= min(evaluate(fishery.anglers.vulnerability, points, piece.length), 1.0)
-                graded = fishery.bands.mortality[piece.first]
-            natural, fishing = fates.risks(own, factor * graded, exposure)
-            piece.cohort, piece.natural, piece.fishing = index, natural, fishing * effort
+                by_size = fishery.bands.mortality[piece.first]
+            natural, fishing = fates.risks(own, factor * by_size, exposure)
+            piece.natural, piece.fishing = natural, fishing * effort
     return count
 
 
@@ -73,22 +79,23 @@ def _grow(fishery: Fishery, cohort: Cohort, period: int) -> tuple[float, float]:
 
 
 @inlined
-def _class_of(fishery: Fishery, length: float) -> int:
+def _class_of(fishery: Fishery, length: float) -> Any:
     kind = 0
     while length + bands.ROUNDING >= fishery.classes.top[kind]:
         kind += 1
-    return kind
+    return np.uint32(kind)
 
 
 @inlined
 def _whole_cohort(
-    fishery: Fishery, cohort: Cohort, length: float, weight: float, whole: Slice
+    fishery: Fishery, cohort: Cohort, length: float, measured: bool, whole: Slice
 ) -> None:
     whole.kind = _class_of(fishery, length)
     whole.first = whole.last = 0
     whole.number = whole.head = cohort.number[0]
-    whole.length, whole.weight = length, weight
-    for rank in range(3):
+    whole.prized[0] = 0.0
+    is_prized = measured and length + bands.ROUNDING >= fishery.categories[PREFERRED]
+    for rank in range(len(whole.prized) if is_prized else 0):
         reached = length + bands.ROUNDING >= fishery.categories[PREFERRED + rank]
         whole.prized[rank] = whole.number if reached else 0.0
 
@@ -96,81 +103,82 @@ def _whole_cohort(
 @inlined
 def _cut_cohort(
     fishery: Fishery,
+    conditions: Conditions,
     cohort: Cohort,
     length: float,
-    weight: float,
     fished: bool,
-    measured: bool,
     slices: Sequence[Slice],
     count: int,
 ) -> int:
     graded, shortest = fishery.anglers.graded, length * fishery.bands.lowest
     per_mm = 1 / max(length * fishery.bands.width, _VANISHED)
+    has_bag = fishery.anglers.bag != NO_BAG or fishery.anglers.bag_over != NO_BAG
+    always_counted = conditions.counted or graded
     kind, start = _class_of(fishery, shortest), 0.0
     while start < GROUPS:
         top = min((fishery.classes.top[kind] - shortest) * per_mm, GROUPS) if fished else GROUPS
         # Where rates vary smoothly with size, no slice spans two bands.
-        stop = min(top, int(start) + 1.0) if graded else top
+        stop = min(top, bands.band_at(start) + 1.0) if graded else top
         if stop > start:
-            piece = slices[count]
-            piece.kind = kind
-            _gather(fishery, cohort, start, stop, piece)
-            if piece.number > _VANISHED:
-                piece.length, piece.weight = length, weight
-                if measured or graded:
-                    _measure(fishery, cohort, start, stop, piece)
-                for rank in range(3):
-                    place = (fishery.categories[PREFERRED + rank] - shortest) * per_mm
-                    counted = measured and place < stop
-                    piece.prized[rank] = (
-                        _above(fishery, cohort, start, place, stop, piece) if counted else 0.0
-                    )
-                count += 1
-            start = stop
+            piece = slices[np.uint32(count)]
+            piece.kind, piece.start, piece.stop = kind, start, stop
+            # Survival needs no numbers, unless through a bag limit.
+            counted = always_counted or (has_bag and fishery.classes.legal[kind] > 0)
+            _gather(fishery.bands, cohort, counted, piece)
+            count, start = count + 1, stop
         if stop >= top:
-            kind += 1
+            kind = np.uint32(kind + 1)
     return count
 
 
 @inlined
-def _gather(fishery: Fishery, cohort: Cohort, start: float, stop: float, piece: Slice) -> None:
-    """Count the fish between two positions."""
-    first, last = int(start), int(stop)
-    if last == stop:
-        last -= 1
-    head = bands.part(fishery.bands, cohort, first, start - first, min(stop - first, 1))
+def _gather(spread: Bands, cohort: Cohort, counted: bool, piece: Slice) -> None:
+    """Find a slice's fish. Their number in all is right only if ``counted``."""
+    start, stop = piece.start, piece.stop
+    low, high = np.floor(start), np.ceil(stop) - 1
+    first, last = bands.band_at(low), bands.band_at(high)
+    head = bands.part(spread, cohort, first, start - low, min(stop - low, 1.0))
     number, tail = head, 0.0
     if last > first:
-        tail = bands.part(fishery.bands, cohort, last, 0.0, stop - last)
-        number += tail + bands.number_in(cohort, first + 1, last)
+        tail = bands.part(spread, cohort, last, 0.0, stop - high)
+        if counted:
+            number += tail + bands.number_in(spread, cohort, low + 1, high)
     piece.first, piece.last, piece.head, piece.tail, piece.number = first, last, head, tail, number
 
 
 @inlined
-def _measure(fishery: Fishery, cohort: Cohort, start: float, stop: float, piece: Slice) -> None:
-    """Turn the cohort's reference length and weight into the slice's own means."""
+def _measure(fishery: Fishery, cohort: Cohort, caught: bool, piece: Slice) -> None:
+    """Count the slice's prized fish, and turn the cohort's reference sizes into its own means."""
     spread, first, last = fishery.bands, piece.first, piece.last
-    length, weight = bands.part_sums(spread, cohort, first, start - first, min(stop - first, 1))
+    low, high = float(first), float(last)
+    if caught:
+        shortest = piece.length * spread.lowest
+        per_mm = 1 / max(piece.length * spread.width, _VANISHED)
+        for rank in range(len(piece.prized)):
+            place = (fishery.categories[PREFERRED + rank] - shortest) * per_mm
+            piece.prized[rank] = _above(spread, cohort, place, piece)
+    if piece.number <= _VANISHED or not (caught or fishery.anglers.graded):
+        return
+    top = min(piece.stop - low, 1.0)
+    length, weight = bands.part_sums(spread, cohort, first, piece.start - low, top)
     if last > first:
-        tail = bands.part_sums(spread, cohort, last, 0.0, stop - last)
-        inner = bands.sums_in(cohort, first + 1, last, spread.length, spread.weight)
-        length += tail[0] + inner[0]
-        weight += tail[1] + inner[1]
+        tail_length, tail_weight = bands.part_sums(spread, cohort, last, 0.0, piece.stop - high)
+        inner_weight, inner_length = bands.sums_in(spread, cohort, low + 1, high, spread.length)
+        length += tail_length + inner_length
+        weight += tail_weight + inner_weight
     each = 1 / piece.number
     piece.length *= length * each
     piece.weight *= weight * each
 
 
 @inlined
-def _above(
-    fishery: Fishery, cohort: Cohort, start: float, place: float, stop: float, piece: Slice
-) -> float:
-    """The slice's fish that are past a position below its end."""
-    number: float = piece.number
-    if place >= piece.last and place > start:
-        number = bands.part(
-            fishery.bands, cohort, piece.last, place - piece.last, stop - piece.last
-        )
-    elif place > start:
-        number = bands.number_above(fishery.bands, cohort, place, piece.last) + piece.tail
-    return number
+def _above(spread: Bands, cohort: Cohort, place: float, piece: Slice) -> Any:
+    """The slice's fish that are past a position."""
+    if place >= piece.stop:
+        return 0.0
+    if place <= piece.start:
+        return piece.number
+    high = float(piece.last)
+    if place >= high:
+        return bands.part(spread, cohort, piece.last, place - high, piece.stop - high)
+    return bands.number_above(spread, cohort, place, high) + piece.tail

@@ -56,7 +56,8 @@ def _harvested(
         lawful, unlawful = fates.keeping(fishery.anglers, period, legal)
         kept = lawful * in_bag[period] + unlawful
         total = natural + fishing * fates.killing(fishery.anglers, period, kept)
-        met = fates.share_met(fishery.deaths, natural, fishing, total)
+        competing = fishery.deaths.competing
+        met = fates.mean_survival(total) if competing else fates.scaling_down(natural + fishing)
         harvested += alive * fishing * met * kept
         alive *= 1 - total * met
     return harvested

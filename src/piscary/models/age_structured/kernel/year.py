@@ -62,9 +62,10 @@ def project(
             is_new = year == 0 or phase != years[0, year - 1].phase
             for population in range(populations):
                 fishery, own = fisheries[phase, population], totals[replicate][population][year]
-                everyone[population].measured = year >= detail.first_year
+                measured = everyone[population].measured = year >= detail.first_year
+                everyone[population].counted = measured or fishery.anglers.usual_catch_rate > 0
                 cohorts = work.cohorts[population, : fishery.cohorts]
-                _begin_year(fishery, cohorts, is_new, everyone[population].measured, own)
+                _begin_year(fishery, cohorts, is_new, measured, own)
                 work.biomass[population] = own.biomass_kg
             for population in range(populations):
                 fishery, own = fisheries[phase, population], totals[replicate][population][year]
@@ -160,7 +161,7 @@ def _live_year(
             piece, counts = slices[index], detail.lengths[population, layout.HARVESTED]
             cohort = cohorts[piece.cohort]
             census.measure_harvest(fishery, piece, cohort, period, counts, detail.bin_width)
-        bury(cohorts, slices, count)
+        bury(fishery, cohorts, slices, count)
 
 
 @step
