@@ -1,9 +1,15 @@
-"""Print each speed figure beside its baseline: ``python benchmarks/run.py [NAME ...]``."""
+"""Print each speed figure beside its baseline, and beside that of an earlier commit.
 
+``python benchmarks/run.py [--beside COMMIT] [NAME ...]``
+"""
+
+import argparse
+import io
+import json
 import os
-import statistics
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 import warnings
@@ -19,7 +25,9 @@ import pandas as pd
 import piscary
 from piscary.biology.per_recruit import beverton_holt_yield
 
-TIMES = 3
+TIMES = 2
+EARLIER = "PISCARY_BENCHMARK_EARLIER" in os.environ
+"""Whether this process measures the earlier commit."""
 WALLEYE = piscary.example("walleye")
 
 
@@ -31,16 +39,19 @@ class Figure(NamedTuple):
     unit: str = "s"
 
 
-def once(work: Callable[[], Any]) -> float:
-    began = time.perf_counter()
+def once(work: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
+    began = clock()
     work()
-    return time.perf_counter() - began
+    return clock() - began
 
 
-def seconds(work: Callable[[], Any]) -> float:
-    """The median of a few runs, after one that compiles and fills caches."""
+def seconds(work: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
+    """The better of a few runs, after one that compiles and fills caches."""
     work()
-    return statistics.median(once(work) for _ in range(TIMES))
+    return min(once(work, clock) for _ in range(TIMES))
+
+
+cpu_seconds = partial(seconds, clock=time.process_time)
 
 
 def python(*arguments: Any, **environment: str) -> str:
@@ -71,7 +82,8 @@ def projection() -> Iterator[Figure]:
     work = "15 ages, 50 years, random recruitment, 50,000 replicates"
     yield Figure(work, seconds(summary(simple, 50_000)), 2 * bare, f"bare NumPy loop: {bare:.2f} s")
     crowded = simple.with_changes({"growth.density.linear": {"a": 1.1, "b": -0.003}})
-    yield Figure("The same, with density-dependent growth", seconds(summary(crowded, 50_000)))
+    summary(crowded, 10)()
+    yield Figure("The same, with density-dependent growth", once(summary(crowded, 50_000)))
 
 
 def groups() -> Iterator[Figure]:
@@ -82,12 +94,71 @@ def groups() -> Iterator[Figure]:
         1.5,
         f"bare kernel, 16 groups, one core: {bare:.2f} s",
     )
-    uncertain = piscary.example("bass").with_changes(
-        {"uncertain.natural_mortality.instantaneous": [0.25, 0.45]}
-    )
-    certain = seconds(summary(piscary.example("bass")))
-    work = "Bass with an uncertain input, 6 alternatives, 500 replicates"
-    yield Figure(work, once(summary(uncertain)), None, f"with none: {certain:.2f} s")
+
+
+def _draft() -> piscary.Scenario:
+    survey = Path(piscary.__file__).parent / "examples" / "survey.csv"
+    return piscary.draft(survey, area="1200 acres").scenario
+
+
+def uncertainty() -> Iterator[Figure]:
+    """Every example that has random years, and a draft, with and without uncertain inputs."""
+    doubts = {
+        "bass": "natural_mortality.instantaneous",
+        "walleye": "natural_mortality.expectation",
+        "bass-bluegill": "populations.bass.natural_mortality.instantaneous",
+        "schaefer": "production.growth_rate",
+        "lake-brittle": "populations.bass.fishing.exploitation",
+    }
+    lakes = {
+        f"The {name} example": piscary.example(name).with_changes({f"uncertain.{path}.cv": 0.1})
+        for name, path in doubts.items()
+    }
+    for name, lake in (lakes | {"A draft": _draft()}).items():
+        certain = cpu_seconds(summary(lake.with_changes({"uncertain": "none"})))
+        summary(lake, 2)()
+        ratio = min(once(summary(lake), time.process_time) for _ in range(1 if EARLIER else TIMES))
+        work = f"{name}: CPU with uncertain inputs, over that without"
+        yield Figure(work, ratio / certain, 1.5, f"without: {certain:.2f} s", "×")
+
+
+def parameter_sets() -> Iterator[Figure]:
+    if EARLIER:
+        return
+    from piscary.models.age_structured.kernel import life, year
+    from piscary.simulation.plan import Plan
+
+    compiled = [0.0]
+
+    def timed(kernel: Callable[..., None]) -> Callable[..., None]:
+        def call(*arguments: Any) -> None:
+            compiled[0] += once(lambda: kernel(*arguments), time.process_time)
+
+        return call
+
+    kernels = year.project, life.follow_recruits
+    year.project, life.follow_recruits = map(timed, kernels)
+    paths = ("natural_mortality.instantaneous", "fishing.instantaneous", "recruitment.number")
+    lake = piscary.example("bass").with_alternatives({})
+    lake = lake.with_changes({f"uncertain.{path}.cv": 0.2 for path in paths})
+    moments = [(0, each, 8) for each in range(lake.inputs.years)]
+
+    def ages() -> None:
+        compiled[0] = 0.0
+        plan = Plan.for_run(lake, 1000, next(_seeds), threads=1)
+        list(plan.each(lambda _, model, draws: model.sample(draws, moments)))
+
+    ages()
+    whole = once(ages, time.process_time)
+    year.project, life.follow_recruits = kernels
+    work = "1,000 bass parameter sets with ages by year: CPU over the kernel's own"
+    yield Figure(work, whole / compiled[0], 1.5, f"the kernel: {compiled[0]:.2f} s", "×")
+
+
+def drafts() -> Iterator[Figure]:
+    lake = _draft()
+    summary(lake, 2)()
+    yield Figure("A full run of the example survey's draft", once(summary(lake)))
 
 
 def per_recruit() -> Iterator[Figure]:
@@ -141,9 +212,9 @@ def scaling() -> Iterator[Figure]:
         "years": WALLEYE.with_changes({"years": 300}),
         "alternatives": WALLEYE.with_sweep({"regulation.minimum": np.linspace(300, 450, 79)}),
     }
+    usual = seconds(summary(WALLEYE))
     for name, scenario in larger.items():
-        usual = seconds(summary(WALLEYE))
-        times = seconds(summary(scenario)) / usual
+        times = once(summary(scenario)) / usual
         yield Figure(
             f"Walleye with ten times the {name}", times, None, f"the usual size: {usual:.2f} s", "×"
         )
@@ -173,6 +244,7 @@ def decisions() -> Iterator[Figure]:
         seconds(lambda: piscary.calibrate(bass, fit=fit, targets=targets)),
         5,
     )
+    summary(WALLEYE, 2)()
     rules = {"regulation.minimum": "250:490:10", "regulation.maximum": "500:690:10"}
     search = partial(piscary.optimize, WALLEYE, vary=rules, maximize="yield_kg", replicates=200)
     yield Figure("Searching 500 walleye rules at 200 replicates", once(search), 30)
@@ -203,6 +275,9 @@ def batch() -> Iterator[Figure]:
 BENCHMARKS = (
     projection,
     groups,
+    uncertainty,
+    parameter_sets,
+    drafts,
     per_recruit,
     bioenergetic,
     commands,
@@ -213,21 +288,52 @@ BENCHMARKS = (
 )
 
 
-def main(names: list[str]) -> None:
+def measured_at(source: Path, name: str) -> dict[str, float]:
+    """One benchmark's figures with another commit's code."""
+    found = python(__file__, name, PYTHONPATH=str(source), PISCARY_BENCHMARK_EARLIER="1")
+    return dict(json.loads(found))
+
+
+def checked_out(commit: str, folder: str) -> Path:
+    archive = subprocess.run(
+        ["git", "archive", commit, "src"],
+        cwd=Path(__file__).parents[1],
+        capture_output=True,
+        check=True,
+    )
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return Path(folder) / "src"
+
+
+def main() -> None:
     known = {each.__name__: each for each in BENCHMARKS}
-    if not set(names) <= set(known):
-        sys.exit(f"Choose from: {', '.join(known)}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--beside", metavar="COMMIT", help="Measure this commit too.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(known))
+    asked = parser.parse_args()
+    if not set(asked.names) <= set(known):
+        parser.error(f"choose from: {', '.join(known)}")
     warnings.simplefilter("ignore", piscary.PiscaryWarning)
-    print("| Work | Measured | Target | Baseline from the same run |\n|---|---|---|---|")
-    for name in names or known:
-        for work, measured, target, baseline, unit in known[name]():
-            verdict = (
-                ""
-                if target is None
-                else f"{target:.3g} {unit}" + ", **missed**" * (measured > target)
-            )
-            print(f"| {work} | {measured:.3g} {unit} | {verdict} | {baseline} |", flush=True)
+    if EARLIER:
+        print(json.dumps([figure[:2] for figure in known[asked.names[0]]()]))
+        return
+    print(f"| Work | Measured | At {asked.beside or '-'} | Target | Baseline from the same run |")
+    print("|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        source = checked_out(asked.beside, folder) if asked.beside else None
+        for name in asked.names or known:
+            earlier = measured_at(source, name) if source else {}
+            for work, measured, target, baseline, unit in known[name]():
+                before = f"{earlier[work]:.3g} {unit}" if work in earlier else ""
+                verdict = (
+                    f"{target:.3g} {unit}" + ", **missed**" * (measured > target) if target else ""
+                )
+                print(
+                    f"| {work} | {measured:.3g} {unit} | {before} | {verdict} | {baseline} |",
+                    flush=True,
+                )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()
