@@ -157,3 +157,8 @@ def test_a_monitored_change_to_an_uncertain_input_keeps_each_futures_draw(half):
     )
     assert np.ptp(before) > 0.1
     assert after == pytest.approx(before / 2, abs=1e-6)
+
+
+def test_a_whole_number_may_move_the_dated_changes():
+    earlier, later = harvests(piscary.example("cod"), [{"first_year": 1900}, {"first_year": 2000}])
+    assert earlier.result.values("harvest")[0] != pytest.approx(later.result.values("harvest")[0])

@@ -33,7 +33,8 @@ class Trial(NamedTuple):
 
     def means(self, measure: Measure) -> Array:
         """The mean for each alternative."""
-        return statistics.mean(measure.values(self.result)[:, self.replicates])
+        values = measure.values(self.result)[:, self.replicates]
+        return values[:, 0] if values.shape[1] == 1 else statistics.mean(values)
 
 
 class Needs(NamedTuple):
@@ -126,7 +127,12 @@ class _Stated:
 
     def __init__(self, plan: Plan) -> None:
         self._plan, numbers = plan, plan.scenario.parameters()
-        self._values = {path: each.value for path, each in numbers.items() if each.setting.given}
+        # A whole number, such as the first year, may move the dated changes or resize the lists.
+        self._values = {
+            path: each.value
+            for path, each in numbers.items()
+            if each.setting.given and not each.kind.whole
+        }
         self._overridden = {
             process_of(path)
             for each in plan.scenario.alternatives.values()
@@ -146,7 +152,7 @@ class _Stated:
         for place, numbers in enumerate(sets.values()):
             for typed, value in numbers.items():
                 path = typed if typed in self._values else _numbered(typed)
-                drawn.setdefault(path, np.full(len(sets), float(self._values[path])))[place] = value
+                drawn.setdefault(path, np.full(len(sets), self._values[path], float))[place] = value
         plan = replace(self._plan, replicates=len(sets), drawn=drawn, metrics=needs.metrics)
         try:
             # Every plan is guided by the same unchanged models, which are worked out only once.
