@@ -25,11 +25,10 @@ def test_each_command_gives_every_form_of_output(cli, tmp_path, command):
     assert "data:image/svg" in report.read_text(encoding="utf-8")
     table = pd.read_csv(io.StringIO(cli(*arguments, "--format", "csv").out))
     records = json.loads(cli(*arguments, "--format", "json").out)
-    assert (
-        list(records[0])
-        == list(table.columns)
-        == list(pd.read_excel(workbook, engine="calamine").columns)
-    )
+    assert list(records[0]) == list(table.columns)
+    # The workbook also says where each input's value came from.
+    basis = {"calibrate": ["start_basis"], "sensitivity": ["basis"]}.get(command, [])
+    assert list(pd.read_excel(workbook, engine="calamine").columns) == [*table.columns, *basis]
     assert len(records) == len(table)
 
 
