@@ -32,12 +32,6 @@ def warns(result, *words):
     return any(all(word in each for word in words) for each in result.warnings)
 
 
-def total_mortality(result):
-    return sum(
-        result.scenario.value(f"{each}.instantaneous") for each in ("natural_mortality", "fishing")
-    )
-
-
 def settled(result):
     summary = piscary.run(result.scenario, deterministic=True).summary()
     return summary.pivot_table("mean", "alternative", "metric", sort=False)
@@ -258,10 +252,10 @@ def test_a_lake_unlike_its_survey_says_so_truly():
     (warning,) = (each for each in result.warnings if "PSD" in each)
     seen, said = map(int, re.findall(r"is (?:about )?(\d+)", warning)[:2])
     assert (seen, said) == pytest.approx((89, baseline["psd"]), abs=1)
-    assert "peaks only at age 7" in warning
+    assert "gear likely misses small fish" in warning
     assert "extended to younger fish" in warning
     assert baseline["mean_length_mm"] > 300
-    assert total_mortality(result) == pytest.approx(0.80, abs=0.005)
+    assert baseline["total_mortality"] == pytest.approx(0.80, abs=0.005)
 
 
 def test_anglers_who_keep_only_large_fish_are_recognised():

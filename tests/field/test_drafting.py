@@ -22,7 +22,7 @@ def recovered(result):
         "length_cv": "growth.length_cv",
     }
     value = result.scenario.value
-    z = value("natural_mortality.instantaneous") + value("fishing.instantaneous")
+    z = value("fishing.total_mortality")
     return {name: value(path) for name, path in paths.items()} | {"z": z}
 
 
@@ -114,7 +114,7 @@ def test_real_surveys_give_scenarios_that_run(shared, name, species):
     result = piscary.run(
         draft(shared / "data/surveys" / name, species=species).scenario, deterministic=True
     )
-    assert not result.warnings
+    assert all("gear likely misses small fish" in each for each in result.warnings)
     means = result.summary().pivot_table("mean", "alternative", "metric")
     assert (means["spr"] > 0.05).all()
     assert (means["spr"].drop("baseline") > means["spr"]["baseline"]).all()

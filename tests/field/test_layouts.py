@@ -194,7 +194,7 @@ def test_acres_give_us_units_and_limits_in_whole_inches():
     for options in ({"area": "1200 acres"}, {"units": "us"}):
         result = draft(as_csv(FISH), **options)
         assert result.scenario.inputs.units == "us"
-        assert '"15 in minimum" = { regulation.minimum = "15 in" }' in result.text
+        assert '"15 in minimum" = { regulation.minimum = "15 in",' in result.text
     assert draft(as_csv(FISH), area="9 acres", units="metric").scenario.inputs.units == "metric"
     for options in ({"units": "furlongs"}, {"units": "us", "area": "1200"}):
         with pytest.raises(InputError, match="expected"):

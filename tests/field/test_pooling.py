@@ -156,7 +156,7 @@ def test_the_command_takes_several_files_and_says_where_rows_are(cli, tmp_path):
     assert "from 500 fish in net.csv and aged.csv" in ran.out
     assert "row 502 of net.csv" in ran.err
     assert "502,length is not a number,lost,net.csv" in rows.read_text()
-    for path in ("fishing.instantaneous", "weight.b"):
+    for path in ("fishing.total_mortality", "weight.b"):
         assert draft([netted, aged]).scenario.value(path) == draft(whole).scenario.value(path)
     assert cli("new", netted, aged, "--out", aged).status == 2
     assert "none.csv" in cli("new", netted, tmp_path / "none.csv").err

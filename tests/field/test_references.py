@@ -9,7 +9,7 @@ import pytest
 from piscary import InputError, fit
 from piscary.biology.size_categories import SizeCategories
 from piscary.field.age_length_key import expand
-from piscary.field.drafts.observed import Observed
+from piscary.field.drafts.observed import Seen
 from piscary.field.layouts.opening import open_records
 
 METHODS = {
@@ -77,7 +77,7 @@ def test_psd(shared):
         fish.read("length")
         fish.read_counts()
         sizes = SizeCategories(**case["options"]["category_lower_lengths"])
-        seen, named = Observed(fish, None, sizes), {}
+        seen, named = Seen(fish, None, None, sizes), {}
         for letter, least in zip("QPMT", sizes[1:5], strict=True):
             found, key = seen.percent(least, sizes.stock), f"PSD_{letter}"
             named |= {

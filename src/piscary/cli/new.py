@@ -34,6 +34,20 @@ def new(
             "--units",
         ),
     ] = None,
+    minimum: Annotated[
+        str | None, option("LENGTH", 'Today\'s minimum length, as "15 in", or none.', "--minimum")
+    ] = None,
+    maximum: Annotated[str | None, option("LENGTH", "Today's maximum length.", "--maximum")] = None,
+    protected: Annotated[
+        str | None, option("LOW:HIGH", "Today's protected slot, as 14:18in.", "--protected")
+    ] = None,
+    bag: Annotated[str | None, option("N", "Today's bag limit.", "--bag")] = None,
+    season: Annotated[
+        str | None, option("FIRST:LAST", 'Today\'s open season, as "May 1:Feb 28".', "--season")
+    ] = None,
+    catch_and_release: Annotated[
+        bool, typer.Option("--catch-and-release", help="Today no fish may be kept.")
+    ] = False,
     where: table.Where = None,
     species_column: Annotated[
         str | None, option("COL", "The column of species.", "--species-column")
@@ -67,6 +81,7 @@ def new(
 ) -> None:
     """Draft a scenario from a survey with a row for each fish, or a tally.
 
+    Give the rules in force today, such as --minimum "15 in"; without them, none is assumed.
     Columns with usual headings need not be named. To ignore one, name it "none".
     Several files are pooled, and a fish that is in two is counted once.
     """

@@ -8,6 +8,7 @@ from typing import Any
 from piscary.errors import InputError
 from piscary.field.choosing import choose_species, choose_species_in_each
 from piscary.field.drafts.build import Draft, build_draft
+from piscary.field.drafts.regulation import RULE_OPTIONS
 from piscary.field.fitting import given_options
 from piscary.field.layouts.opening import LAYOUT_OPTIONS, File, open_records
 from piscary.field.survey import ROLES, as_roles
@@ -18,7 +19,7 @@ __all__ = ["OPTIONS", "Draft", "draft"]
 
 OPTIONS = (
     *("species_column", *ROLES[1:], "length_unit", "weight_unit", "immature", "ages", "area"),
-    *("units", "keep_outliers", "sheet", "where", *LAYOUT_OPTIONS),
+    *("units", "keep_outliers", "sheet", "where", *LAYOUT_OPTIONS, *RULE_OPTIONS),
 )
 
 
@@ -36,7 +37,9 @@ def draft(
 
     ``options`` are those of ``piscary new``: columns, as ``length="TL"`` or ``weight="none"``;
     ``length_unit`` and ``weight_unit``; ``area="1200 acres"``; ``units="us"``;
-    ``where={"Lake": "Long"}``.
+    ``where={"Lake": "Long"}``; and today's rules, as ``minimum="15 in"``, ``maximum``,
+    ``protected=("14 in", "18 in")``, ``bag=5``, ``season=("May 1", "Feb 28")`` and
+    ``catch_and_release=True``.
     """
     files = [file] if isinstance(file, str | bytes | os.PathLike) else list(file)
     names = [name] + [""] * (len(files) - 1) if isinstance(name, str) else list(name)

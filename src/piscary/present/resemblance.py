@@ -38,7 +38,7 @@ def _table(found: Resemblance, title: str) -> Table:
     return Table(columns, " ".join(filter(None, (title, whose))))
 
 
-def _chart(found: Resemblance) -> Iterator[Chart]:
+def _chart(found: Resemblance, name: str) -> Iterator[Chart]:
     if not found.frequencies:
         return
     (survey, baseline), observed = found.frequencies, found.observed
@@ -54,7 +54,7 @@ def _chart(found: Resemblance) -> Iterator[Chart]:
     marks = [Mark("Limit of the sizes caught fully", each) for each in ends]
     whose = f" of {found.population}" * (len(found.lake.stocks()) > 1)
     yield Chart(
-        f"observed lengths{whose}",
+        f"{name}{whose}",
         f"Lengths{whose} in the survey and the baseline",
         f"The line is the baseline {found.when}, scaled to the survey's count of {found.sizes}. It "
         "has even year classes and none under age 1, so a real survey is lumpier.",
@@ -67,9 +67,9 @@ def resemblance_text(scenario: Scenario) -> list[str]:
     return [table_text(_table(each, HEADING)) for each in resemblance(scenario) if each.pairs]
 
 
-def resemblance_part(scenario: Scenario) -> Part:
-    """The table, and the two length frequencies. It is empty if nothing was observed."""
+def resemblance_part(scenario: Scenario, figure: str = "observed lengths") -> Part:
+    """The table, and the length frequencies as ``figure``. It is empty if nothing was observed."""
     blocks: list[Block] = []
     for each in resemblance(scenario):
-        blocks += [_table(each, ""), *_chart(each)] if each.pairs else []
+        blocks += [_table(each, ""), *_chart(each, figure)] if each.pairs else []
     return Part(HEADING, blocks)

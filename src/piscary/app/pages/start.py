@@ -31,6 +31,7 @@ from piscary.simulation.scenario import loads
 
 _FIRST_EXAMPLE = "walleye"
 _MAIN_ROLES = ("length", "weight", "age")
+_LENGTH_RULES = {"minimum", "maximum", "protected"}
 _MOST_SPECIES = 300
 _AGE_UNITS = {"": "(guess)"} | {unit: unit for unit in IN_A_YEAR}
 _TABLES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -139,8 +140,7 @@ class Start(Page):
         options: dict[str, Any] = {key: value for key, value in self.choices.items() if value}
         area, column, kept = (options.pop(key, "") for key in ("area", "where", "where_value"))
         units = options.pop("units", "")
-        if "keep_outliers" in options:
-            options["keep_outliers"] = True
+        options |= dict.fromkeys(options.keys() & {"keep_outliers", "catch_and_release"}, True)
         if column and kept:
             options["where"] = {column: kept}
 
@@ -155,6 +155,10 @@ class Start(Page):
             options["units"] = units or _system(survey)
             if area:
                 options["area"] = with_unit(area, Number("ha"), options["units"])
+            for key in options.keys() & _LENGTH_RULES:
+                # The unit beside the box stands for a number typed without one.
+                unit = shown_unit("mm", options["units"])[0]
+                options[key] += f" {unit}" * options[key][-1].isdigit()
             drafted = draft(content, name=name, **options)
             return Fitted(
                 drafted, in_form_words(document(drafted).parts, drafted.scenario.parameters())
@@ -186,6 +190,7 @@ class Start(Page):
             "systems": {each: option_label(each) for each in ("metric", "us")},
             "system": system,
             "area_unit": shown_unit("ha", system)[0],
+            "length_unit": shown_unit("mm", system)[0],
             "preview": Table(
                 [
                     Column(str(name), list(cells), words=True)

@@ -1,4 +1,4 @@
-"""Weight, maturity and recruitment, for a drafted scenario."""
+"""Weight and maturity, for a drafted scenario."""
 
 import numpy as np
 
@@ -6,13 +6,11 @@ from piscary.errors import InputError
 from piscary.field.drafts.growth import Life
 from piscary.field.drafts.outline import Outline, figures, first_clause
 from piscary.field.drafts.sexes import sexes
-from piscary.field.drafts.stock import Stock
 from piscary.field.estimates import UnsupportedError
 from piscary.field.fits import maturity, weight
 from piscary.field.records import Records
 from piscary.field.units import is_fish_shaped
 
-_STANDING_STOCK = 15_000  # grams a hectare
 _FEWEST_FEMALES = 30
 
 
@@ -21,8 +19,8 @@ def recorded(fish: Records, role: str) -> Records:
     return fish.part(~fish.is_absent(role).to_numpy())
 
 
-def draft_weight(outline: Outline, weighed: Records | None) -> tuple[float, float]:
-    """Returns log10 a and b, for mm and g. Rows that do not suit are dropped from ``weighed``."""
+def draft_weight(outline: Outline, weighed: Records | None) -> None:
+    """Rows that do not suit are dropped from ``weighed``."""
     outline.remarks["weight"] = "log10 grams = log10_a + b × log10 millimetres."
     reason = "the survey has no weights"
     if weighed is not None and not is_fish_shaped(weighed.values, "mm", "g"):
@@ -39,7 +37,7 @@ def draft_weight(outline: Outline, weighed: Records | None) -> tuple[float, floa
                 outline.remarks["weight"] += f" Regression on {len(weighed):,} fish."
                 outline.add_fitted("weight.log10_a", log10_a, 5)
                 outline.add_fitted("weight.b", b, 5)
-                return log10_a.value, b.value
+                return
             reason = f"the weights give a doubtful b of {b.value:.3g} (SE {b.se:.2g})"
     outline.account.warnings.append(f"Weight is assumed to rise as the cube of length: {reason}.")
     intercept = -5.0
@@ -49,7 +47,6 @@ def draft_weight(outline: Outline, weighed: Records | None) -> tuple[float, floa
     else:
         outline.add("weight.log10_a", intercept, "assumed", "a condition factor of 1")
     outline.add("weight.b", 3.0, "assumed", reason)
-    return intercept, 3.0
 
 
 def _spawners(fish: Records) -> tuple[Records, str]:
@@ -98,20 +95,3 @@ def draft_maturity(outline: Outline, fish: Records, life: Life) -> None:
         outline.account.warnings.append(f"Maturity is assumed: {reason}.")
     outline.remarks["spawning"] = f"Not fitted: {reason}."
     outline.add("spawning.maturity_length", outline.length(length), "assumed", comment)
-
-
-def draft_recruitment(
-    outline: Outline, stock: Stock, line: tuple[float, float], area: float
-) -> None:
-    lengths, numbers = stock.on_1_january()
-    grams = float(numbers @ (10 ** line[0] * lengths ** line[1]))
-    number = max(round(figures(_STANDING_STOCK * area / grams, 2)), 1)
-    outline.remarks["recruitment"] = (
-        "A survey does not count the population. The number scales every total, but not the "
-        "ranking of the rules. Recruits do not depend on the stock here, so watch SPR."
-    )
-    amount = "13 lb/acre" if outline.system == "us" else "15 kg/ha"
-    outline.add("recruitment.number", number, "assumed", f"enough at age 1 for about {amount}")
-    outline.add("recruitment.sd", 0.6, "assumed", "year classes vary about tenfold")
-    outline.add("recruitment.distribution", "lognormal", "assumed", "a few year classes are large")
-    outline.add("thresholds.spr", 0.3, "assumed", "the lowest acceptable spawning potential ratio")

@@ -16,8 +16,9 @@ from piscary.biology.size_categories import (
 from piscary.errors import InputError, Problem, printable
 from piscary.field.account import Account
 from piscary.field.age_length_key import apply_key
-from piscary.field.drafts import biology, mortality, observed, rules
+from piscary.field.drafts import biology, mortality, observed, recruitment, regulation, rules
 from piscary.field.drafts.growth import draft_growth
+from piscary.field.drafts.habits import habits_of
 from piscary.field.drafts.outline import Entry, Outline
 from piscary.field.fits import growth
 from piscary.field.records import Records
@@ -25,12 +26,15 @@ from piscary.field.screening import lone_highs
 from piscary.field.survey import read_fish
 from piscary.files import PathLike, write_whole
 from piscary.models.charts import Chart
+from piscary.scenario.dates import FIRST_OF_EACH_MONTH
 from piscary.scenario.inputs import FORMAT
 from piscary.scenario.prose import listed
 from piscary.scenario.quantities import split_quantity
 from piscary.scenario.readers import Number
 from piscary.simulation.presentable import Presentable
 from piscary.simulation.scenario import Scenario, loads
+from piscary.simulation.sense.resemblance import resemblance
+from piscary.simulation.sense.unlike import unlike
 
 _FEWEST_FISH = 10
 _LONGEST_FISH = 5000
@@ -78,34 +82,41 @@ def build_draft(fish: Records, species: str, source: str) -> Draft:
         )
     file_name = printable(PureWindowsPath(source).name) or "a survey"
     area = _draft_settings(outline, species, file_name, fish.options)
+    today = regulation.draft_regulation(outline, fish.options)
     weighed = biology.recorded(fish, "weight") if "weight" in fish else None
-    line = biology.draft_weight(outline, weighed)
+    biology.draft_weight(outline, weighed)
     aged = _aged_fish(fish, weighed)
     life = draft_growth(outline, fish, aged)
+    if len(life.growths) > 1:
+        comment = "steps of two months, since two sexes are twice the work; 12 for months"
+        outline.add("periods", list(FIRST_OF_EACH_MONTH[::2]), comment=comment)
     catch = mortality.fit_total(outline, aged, life)
-    seen = observed.Observed(fish, catch, size_categories(species))
-    stock = mortality.draft_mortality(outline, seen, life)
+    seen, habits = observed.Seen(fish, life, catch, size_categories(species)), habits_of(species)
     biology.draft_maturity(outline, fish, life)
-    biology.draft_recruitment(outline, stock, line, area)
-    rules.draft_rules(outline, seen, stock)
-    observed.show_lengths(outline, seen)
-    observed.compare_sizes(outline, seen, stock)
+    fishery = mortality.draft_mortality(outline, seen, habits, today.minimum or 0)
+    recruitment.draft_recruitment(outline, life, habits, area)
+    recruitment.draft_responses(outline, fishery)
+    rules.draft_rules(outline, seen, today, fishery.kept)
+    regulation.draft_bag(outline, today, habits)
+    _draft_length_of_interest(outline, seen)
+    observed.draft_observed(outline, seen)
     outline.remarks["uncertain"] = (
-        "Drawn afresh for each replicate, each on its own, so total mortality varies more than "
-        "its fit alone would allow. The errors of linf, k and t0 offset each other, so one error "
-        "in overall size stands for a fitted curve's three. Not covered: misread "
-        "ages, gear that selects by size, growth that changes between years, and growth past "
-        "the oldest fish."
+        "Drawn afresh for each replicate, each on its own. The errors of linf, k and t0 offset "
+        "each other, so one error in overall size stands for a fitted curve's three. Not covered: "
+        "misread ages, gear that selects by size, and growth past the oldest fish."
     )
     text = outline.to_toml(
         [
             f"Drafted from {fish['count'].sum():,.0f} fish in {file_name}.",
-            "Each value is marked as fitted, observed or assumed. Replace the assumed ones with "
-            "what you know, then: piscary run FILE --report report.html",
+            "Each value is marked as measured, fitted, given or assumed, and [marks] says why. "
+            "Replace the assumed ones with what you know, then:",
+            "piscary run FILE --report report.html",
         ]
     )
     scenario = loads(text)
-    warnings = (*outline.account.warnings, *scenario.warnings)
+    (found,) = resemblance(scenario)
+    observed.compare_psd(outline, seen, found)
+    warnings = (*outline.account.warnings, *scenario.warnings, *unlike(found))
     return Draft(
         text,
         scenario,
@@ -116,6 +127,14 @@ def build_draft(fish: Records, species: str, source: str) -> Draft:
         fish.account,
         warnings,
     )
+
+
+def _draft_length_of_interest(outline: Outline, seen: observed.Seen) -> None:
+    length, what = 0.6 * seen.life.large, "60% of an old fish's length"
+    if seen.sizes and seen.sizes.quality <= 0.9 * seen.life.large:
+        length, what = seen.sizes.quality, "quality length"
+    comment = f"fish over this are counted; {what}"
+    outline.add("length_of_interest", outline.length(length), comment=comment)
 
 
 def _system(options: Mapping[str, Any], length_unit: str) -> str:
@@ -189,7 +208,7 @@ def _draft_settings(
         raise InputError(Problem("--area", str(fault))) from None
     if "area" in options:
         typed = str(options["area"])
-        outline.add("area", typed if typed[-1].isalpha() else f"{area:g} ha", comment="as given")
+        outline.add("area", typed if typed[-1].isalpha() else f"{area:g} ha", "given")
     else:
         unit = "" if outline.system == "us" else "hectares; "
         outline.add(

@@ -59,7 +59,7 @@ def draft_growth(outline: Outline, fish: Records, aged: Records | None) -> Life:
     oldest = int(at_capture["age"].max())
     ages = max(oldest, 4)
     outline.add(
-        "ages", ages, "observed" if ages == oldest else "assumed", f"the oldest fish was {oldest}"
+        "ages", ages, "measured" if ages == oldest else "assumed", f"the oldest fish was {oldest}"
     )
     _describe(outline, samples, growths, ages, is_dated)
     methods = {each.curve.method for each in growths.values()}

@@ -1,16 +1,16 @@
 """Natural and fishing mortality, and the sizes that anglers take, for a drafted scenario."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from piscary.biology.size_categories import SizeCategories
 from piscary.field.drafts.curves import VON_BERTALANFFY
+from piscary.field.drafts.fishery import Fishery
 from piscary.field.drafts.growth import Life
-from piscary.field.drafts.observed import PSD_TOLERANCE, Observed
-from piscary.field.drafts.outline import Outline, figures, first_clause
-from piscary.field.drafts.stock import HOOKING_MORTALITY, Stock
+from piscary.field.drafts.habits import Habits
+from piscary.field.drafts.matching import LONGEST_KEPT, resembling
+from piscary.field.drafts.observed import Seen
+from piscary.field.drafts.outline import Basis, Outline, figures, first_clause
 from piscary.field.estimates import UnsupportedError
 from piscary.field.fits import mortality, natural_mortality
 from piscary.field.fits.mortality import CatchFit, RatesError
@@ -19,9 +19,10 @@ from piscary.scenario.prose import counted
 
 _MOST_NATURAL = 0.75
 _NATURAL_CV = 0.25
-_FEWEST_TO_MATCH = 20
-_CLOSE_PSD = 10
-_FARTHEST_FACTOR = 2.0
+_FISHING_CV = 0.6
+_MOST_CV = 1.0
+
+Note = tuple[Basis, str]
 
 
 def fit_total(outline: Outline, aged: Records | None, life: Life) -> CatchFit | None:
@@ -69,111 +70,110 @@ def _from_life_history(outline: Outline, life: Life) -> tuple[float, str]:
     )
 
 
-def draft_mortality(outline: Outline, seen: Observed, life: Life) -> Stock:
-    natural, source = _from_life_history(outline, life)
-    if seen.catch:
-        z = seen.catch["z"]
-        if natural > _MOST_NATURAL * z.value:
-            source = f"{_MOST_NATURAL:.0%} of Z, since life history gives as much as {natural:.2f}"
-            natural = _MOST_NATURAL * z.value
-        fishing, rest = z.value - natural, f"the fitted Z of {z.value:.3g}, less M"
-        error = min(math.hypot(z.se, _NATURAL_CV * natural) / fishing, 0.6)
+def draft_mortality(outline: Outline, seen: Seen, habits: Habits, minimum: float) -> Fishery:
+    """``minimum`` is today's minimum length, or 0."""
+    natural, source = _from_life_history(outline, seen.life)
+    if seen.catch and natural > (most := _MOST_NATURAL * seen.catch["z"].value):
+        source = f"{_MOST_NATURAL:.0%} of Z, since life history gives as much as {natural:.2f}"
+        natural = most
+    (vulnerable, why_caught), (kept, why_kept) = _usual_lengths(seen, habits)
+    usual = Fishery(figures(natural), vulnerable, kept, habits.release)
+    fishery = resembling(outline, seen, usual, minimum)
+    factor = fishery.natural / usual.natural
+    if fishery.doubt:
+        source = "Z, less the deaths from the fishing that is assumed"
+    elif factor != 1:
+        reason = "since anglers could not cause the rest of Z"
+        if factor < 1 or not seen.catch:
+            reason = "to suit the survey's lengths"
+        source = f"{factor:.2g} times {source}, {reason}"
+    if fishery.kept != usual.kept:
+        why_kept = "suits the survey's sizes; lower it if today's minimum is the cause"
+    why_release = habits.why
+    if fishery.release != usual.release:
+        why_release = f"less than the usual {usual.release:g}, since Z is high"
+    notes = _notes_on_rate(seen, fishery) | {
+        "natural_mortality.instantaneous": ("assumed", source),
+        "fishing.vulnerable_length": ("assumed", why_caught),
+        "fishing.acceptable_length": ("assumed", why_kept),
+        "fishing.hooking_mortality": ("assumed", "the share of released fish that die"),
+        "fishing.voluntary_release": ("assumed", why_release),
+    }
+    for path, value in fishery.values(outline, seen).items():
+        outline.add(path, value, *notes[path])
+    _write_uncertain(outline, seen, fishery, factor)
+    _explain(outline, seen, fishery, usual)
+    return fishery
+
+
+def _usual_lengths(seen: Seen, habits: Habits) -> tuple[tuple[float, str], tuple[float, str]]:
+    """Those from which fish are caught and kept, each with its reason."""
+    large, sizes = seen.life.large, seen.sizes
+    if not sizes or sizes.stock > 0.55 * large:
+        caught = round(0.4 * large), "40% of an old fish's length"
+        return caught, (round(0.5 * large), "half of an old fish's length")
+    caught_from = sizes.stock, f"stock length, from {sizes.source}"
+    kept, why = (sizes.stock + sizes.quality) / 2, "halfway from stock to quality length"
+    if habits.is_panfish:
+        kept, why = sizes.quality, "quality length, since anglers keep few small panfish"
+    if kept > LONGEST_KEPT * large:
+        kept, why = LONGEST_KEPT * large, f"{LONGEST_KEPT:.0%} of an old fish's length"
+    return caught_from, (round(kept), why)
+
+
+def _notes_on_rate(seen: Seen, fishery: Fishery) -> dict[str, Note]:
+    if not seen.catch:
+        return {"fishing.instantaneous": ("assumed", "legal fish are killed at half of M")}
+    z = seen.catch["z"]
+    interval = f"SE {z.se:.2g}; 95% interval {max(z.lower, 0):.3g} to {z.upper:.3g}"
+    return {
+        "fishing.total_mortality": ("fitted", interval),
+        "fishing.total_mortality_from_age": ("measured", "the catch curve's first age"),
+        "fishing.instantaneous": ("assumed", f"a guess, since {fishery.doubt}"),
+    }
+
+
+def _write_uncertain(outline: Outline, seen: Seen, fishery: Fishery, factor: float) -> None:
+    def add(path: str, spread: object, comment: str, basis: Basis = "assumed") -> None:
+        outline.add(f"uncertain.{path}", spread, basis, comment)
+
+    def lognormal(cv: float) -> dict[str, float]:
+        return {"cv": figures(min(max(cv, 0.001), _MOST_CV), 2)}
+
+    natural, z = "natural_mortality.instantaneous", seen.catch["z"] if seen.catch else None
+    if z and fishery.natural_range:
+        add(natural, list(fishery.natural_range), "life history is a rough guide; M is below Z")
+        add("fishing.total_mortality", lognormal(z.se / z.value), "its standard error", "fitted")
     else:
-        fishing, rest, error = natural / 2, "half of M", 0.6
-    vulnerable, why = 0.4 * life.large, "40% of an old fish's length"
-    if seen.sizes and seen.sizes.stock <= 0.55 * life.large:
-        vulnerable, why = seen.sizes.stock, f"stock length, from {seen.sizes.source}"
-    stock = _resembling(seen, Stock(life, figures(natural), figures(fishing), *[vulnerable] * 2))
-    factor = stock.natural / figures(natural)
-    if factor != 1:
-        source = f"to suit the survey's lengths, {factor:.2g} times {source}"
-    spread = figures(math.hypot(_NATURAL_CV, math.log(factor) / 2), 2)
-    outline.add("natural_mortality.instantaneous", stock.natural, "assumed", source)
-    outline.add("fishing.instantaneous", stock.fishing, "assumed", rest)
-    for section, cv, comment in (
-        ("natural_mortality", spread, "life history is a rough guide"),
-        ("fishing", figures(error, 2), "the errors of Z and M together, up to 0.6"),
-    ):
-        outline.add(f"uncertain.{section}.instantaneous", {"cv": cv}, "assumed", comment)
-    outline.findings.append(
-        f"The split into natural mortality (M = {stock.natural:g}) and fishing (F = "
-        f"{stock.fishing:g}) is assumed. What a limit does depends heavily on it."
-    )
-    _write_anglers(outline, stock, why)
-    return stock
+        cv, why = math.hypot(_NATURAL_CV, math.log(factor) / 2), "life history is a rough guide"
+        if z:
+            cv = math.hypot(z.se, _FISHING_CV * (z.value - fishery.natural)) / fishery.natural
+            why = "the errors of Z and of fishing together"
+        add(natural, lognormal(cv), why)
+        add("fishing.instantaneous", lognormal(_FISHING_CV), "a guess at the error")
+    add("fishing.hooking_mortality", [0.03, 0.2], "it varies with gear and heat")
 
 
-def _resembling(seen: Observed, usual: Stock) -> Stock:
-    """The least change to what is assumed that brings the PSD near the survey's.
-
-    Anglers may keep only longer fish: up to quality length, and never past the fish whose deaths
-    the catch curve measured. Bolder changes are made only if they succeed, since otherwise the
-    survey's gear is the likelier cause.
-    """
-    life, published = usual.life, seen.sizes
-    sizes = published or SizeCategories(*life.large * np.array([0.4, 0.6, 0.8, 0.9, 1]))
-    if seen.count(sizes.stock) < _FEWEST_TO_MATCH:
-        return usual
-    target = 100 * seen.count(sizes.quality) / seen.count(sizes.stock)
-
-    def miss(stock: Stock) -> float:
-        return abs(target - stock.psd(sizes))
-
-    def keeping(longest: float) -> Stock:
-        """The shortest kept length, up to this, that comes close; or else the closest."""
-        if target < usual.psd(sizes):
-            return usual
-        if seen.catch and life.is_fitted:
-            longest = min(longest, float(life.length(seen.catch.first)))
-        lengths = np.linspace(usual.kept, min(longest, 0.75 * life.large), 9)[1:].round()
-        return closest(
-            [usual, *(replace(usual, kept=float(each)) for each in lengths if each > usual.kept)]
+def _explain(outline: Outline, seen: Seen, fishery: Fishery, usual: Fishery) -> None:
+    stated = "total_mortality" if fishery.natural_range else "instantaneous"
+    meaning = "instantaneous is the rate of being caught, whether kept or not."
+    finding = f"Natural mortality (M = {fishery.natural:g}) and the rate of fishing are assumed"
+    if seen.catch and fishery.natural_range:
+        meaning = "The rate of being caught is whatever gives this Z under the baseline's rules."
+        finding = (
+            f"The split of Z into natural mortality (M = {fishery.natural:g}) and fishing "
+            f"({seen.catch['z'].value - fishery.natural:.2g}) is assumed"
         )
-
-    def closest(stocks: list[Stock]) -> Stock:
-        return min(stocks, key=lambda each: max(miss(each), _CLOSE_PSD))
-
-    if miss(usual) <= _CLOSE_PSD:
-        return usual
-    modest = keeping(sizes.quality)
-    if miss(modest) <= PSD_TOLERANCE or not published:
-        return modest
-    if seen.catch:
-        bold = keeping((sizes.quality + sizes.preferred) / 2)
-    else:
-        factors = np.geomspace(1, _FARTHEST_FACTOR ** np.sign(modest.psd(sizes) - target), 8)
-        rates = [(figures(each * usual.natural), figures(each * usual.fishing)) for each in factors]
-        bold = closest([replace(modest, natural=m, fishing=f) for m, f in rates])
-    return bold if miss(bold) <= PSD_TOLERANCE else modest
-
-
-def _write_anglers(outline: Outline, stock: Stock, why_vulnerable: str) -> None:
+    elif fishery.doubt:
+        finding += f", with Z as fitted: {fishery.doubt}"
+    outline.findings.append(f"{finding}. What a limit does depends heavily on the split.")
     outline.remarks["fishing"] = (
-        "If tags or a creel survey gave the share of legal fish harvested, put "
-        "measured_exploitation in place of instantaneous."
+        f"{meaning} If tags or a creel survey gave the share of legal fish harvested, put "
+        f"measured_exploitation in place of {stated}."
     )
-    vulnerable = outline.length(stock.vulnerable)
-    outline.add("fishing.vulnerable_length", vulnerable, "assumed", why_vulnerable)
-    keeps = "anglers keep every legal fish"
-    if stock.kept > stock.vulnerable:
-        keeps += " of acceptable length"
-        outline.add(
-            "fishing.acceptable_length",
-            outline.length(stock.kept),
-            "assumed",
-            "suits the survey's sizes; remove it if today's minimum is the cause",
-        )
+    if fishery.kept > usual.kept:
         outline.account.notes.append(
             f"The survey has more large fish than the harvest of small ones would leave, so "
-            f"anglers are assumed to keep none under {outline.in_words(stock.kept)}. A minimum "
+            f"anglers are assumed to keep none under {outline.in_words(fishery.kept)}. A minimum "
             "below that does nothing; fishing.acceptable_length changes it."
         )
-    comment = "the share of released fish that die"
-    outline.add("fishing.hooking_mortality", HOOKING_MORTALITY, "assumed", comment)
-    outline.add("fishing.voluntary_release", 0.0, "assumed", keeps)
-    outline.add(
-        "uncertain.fishing.hooking_mortality",
-        [0.03, 0.2],
-        "assumed",
-        "it varies with gear and heat",
-    )

@@ -1,28 +1,31 @@
-"""What the survey saw, and whether the drafted lake resembles it."""
+"""What the survey saw, kept in the draft so that the baseline can be set beside it."""
 
 import dataclasses
+import functools
 
 import numpy as np
 
 from piscary.biology.size_categories import SizeCategories
 from piscary.field.age_length_key import bin_width
-from piscary.field.drafts.outline import Outline
-from piscary.field.drafts.stock import Stock
+from piscary.field.cells import month_name
+from piscary.field.drafts.growth import Life
+from piscary.field.drafts.outline import Outline, figures
 from piscary.field.estimates import Estimate
 from piscary.field.fits.mortality import CatchFit
 from piscary.field.records import Records
-from piscary.models.charts import Axis, Chart, Mark, Panel, Series
 from piscary.scenario.quantities import MM_PER_INCH
+from piscary.simulation.sense.resemblance import Resemblance
 
-# Within 15 points, allowing one for the difference between a ``Stock`` and the model.
-PSD_TOLERANCE = 14
+_LEAST_SHARE_OF_A_MONTH = 0.4
+"""Of the busiest month's fish."""
 
 
 @dataclasses.dataclass(frozen=True)
-class Observed:
+class Seen:
     """``catch`` is the fit of total mortality; ``sizes`` are the published categories, if any."""
 
     fish: Records
+    life: Life
     catch: CatchFit | None
     sizes: SizeCategories | None
 
@@ -40,70 +43,91 @@ class Observed:
         low, high = binomtest(part, whole).proportion_ci(method="wilson")
         return Estimate("psd", 100 * part / whole, lower=100 * low, upper=100 * high)
 
+    @property
+    def first_age(self) -> int:
+        """That of the catch curve, within the ages that the model has."""
+        return min(max(self.catch.first if self.catch else 1, 1), self.life.oldest - 1)
 
-def show_lengths(outline: Outline, seen: Observed) -> None:
-    fish, sizes = seen.fish, seen.sizes
-    width = MM_PER_INCH / 2 if outline.system == "us" else bin_width(fish["length"])
-    counts = np.bincount((fish["length"] / width + 1e-9).astype(int), fish["count"])
-    series = Series("Fish", (np.arange(len(counts)) + 0.5) * width, counts, "bars")
-    marks = (
-        [Mark("Stock, quality and preferred lengths", each) for each in sizes[:3]] if sizes else []
+    @functools.cached_property
+    def months(self) -> list[int]:
+        """Those in which many of the fish were caught."""
+        if "month" not in self.fish:
+            return []
+        counts = np.bincount(self.fish["month"].astype(int), self.fish["count"])
+        return [
+            int(each) for each in np.flatnonzero(counts >= _LEAST_SHARE_OF_A_MONTH * max(counts))
+        ]
+
+    @property
+    def dates(self) -> list[str]:
+        return [f"{month_name(month)[:3]} 15" for month in self.months]
+
+
+def _class_width(outline: Outline, seen: Seen) -> float:
+    width = bin_width(seen.fish["length"])
+    if outline.system == "us":
+        return MM_PER_INCH if width > MM_PER_INCH / 2 else MM_PER_INCH / 2
+    return max(float(np.ceil(width)), 1.0)
+
+
+def _fully_caught(seen: Seen, width: float, counts: np.ndarray) -> tuple[int, str]:
+    """The first length class that the gear is taken to catch fully, and why."""
+    life, season = seen.life, float(np.mean([(each - 0.5) / 12 for each in seen.months] or [0]))
+    if seen.catch and life.is_fitted:
+        peak = max(seen.catch.peak, 1)
+        first = round(float(life.length(peak + season - 0.5)) / width)
+        why = f"the smaller fish of age {peak}, at which the catch peaks"
+    else:
+        # Fish of age 0 are not in the model, however many were caught.
+        young = min(round(float(life.length(season + 0.5)) / width), len(counts) - 1)
+        first, why = young + int(counts[young:].argmax()), "the commonest length"
+    return min(max(first, int(np.flatnonzero(counts)[0])), len(counts) - 1), why
+
+
+def draft_observed(outline: Outline, seen: Seen) -> None:
+    def add(key: str, value: object, comment: str) -> None:
+        outline.add(f"observed.{key}", value, "measured", comment)
+
+    fish, width = seen.fish, _class_width(outline, seen)
+    places = (fish["length"] / width + 1e-9).astype(int)
+    counts = np.bincount(places, fish["count"])
+    first, why = _fully_caught(seen, width, counts)
+    outline.remarks["observed"] = (
+        "What the survey saw. It changes no result: each run sets the baseline beside it. Add "
+        "harvest or biomass if you know them."
     )
-    panel = Panel("", Axis("Length", "mm"), Axis("Fish"), [series], marks)
-    caption = "Every fish measured. The gear misses small fish, so these are not the lake's shares."
-    outline.charts.append(Chart("lengths", "Lengths in the survey", caption, [panel]))
+    if dates := seen.dates:
+        add("date", dates if len(dates) > 1 else dates[0], "when most fish were caught")
+    outline.add("observed.from_length", outline.length(first * width), "assumed", why)
+    if seen.sizes and (psd := seen.percent(seen.sizes.quality, seen.sizes.stock)):
+        add("psd", round(psd.value, 1), f"95% interval {psd.lower:.0f} to {psd.upper:.0f}")
+        add("psd_fish", seen.count(seen.sizes.stock), "the fish of stock length")
+    caught = places >= first
+    mean = float(np.average(fish["length"][caught], weights=fish["count"][caught]))
+    add("mean_length", outline.length(max(mean, first * width, 1)), "of the fish caught fully")
+    if seen.catch:
+        z = seen.catch["z"]
+        for key, value in (("", figures(z.value)), ("_se", figures(z.se, 2))):
+            outline.add(f"observed.total_mortality{key}", value, "fitted", "the catch curve")
+        add("total_mortality_from_age", seen.first_age, "the catch curve's first age")
+    # The first class's neighbour is always listed, which shows how wide the classes are.
+    counts = np.append(counts, 0)
+    listed = np.union1d(np.flatnonzero(counts), np.flatnonzero(counts)[0] + 1)
+    classes = [[outline.length(each * width, 4), _count(counts[each])] for each in listed]
+    add("length_frequency", classes, "every fish measured")
 
 
-def compare_sizes(outline: Outline, seen: Observed, stock: Stock) -> None:
-    """Set the baseline's PSD beside the survey's, and warn if they are far apart."""
+def _count(fish: float) -> float:
+    return round(fish) if fish == round(fish) else figures(fish, 4)
+
+
+def compare_psd(outline: Outline, seen: Seen, found: Resemblance) -> None:
     if not (sizes := seen.sizes):
         return
     psd, preferred = (seen.percent(least, sizes.stock) for least in sizes[1:3])
-    if not psd or not preferred:
-        return
-    baseline = stock.psd(sizes)
-    outline.findings.append(
-        f"The survey's PSD is {psd.value:.0f} (95% interval {psd.lower:.0f} to {psd.upper:.0f}) "
-        f"and its PSD-P {preferred.value:.0f}. The baseline's PSD is about {baseline:.0f}."
-    )
-    if abs(psd.value - baseline) > PSD_TOLERANCE:
-        outline.account.warnings.append(
-            f"The survey's PSD is {psd.value:.0f}, but the baseline's is about {baseline:.0f}. "
-            + _likely_reason(outline, seen, stock, sizes, psd)
+    if psd and preferred and np.isfinite(own := found.today.on_1_january.psd(sizes)):
+        outline.findings.append(
+            f"The survey's PSD is {psd.value:.0f} (95% interval {psd.lower:.0f} to "
+            f"{psd.upper:.0f}) and its PSD-P {preferred.value:.0f}. The baseline's PSD is about "
+            f"{own:.0f}."
         )
-
-
-def _likely_reason(
-    outline: Outline, seen: Observed, stock: Stock, sizes: SizeCategories, psd: Estimate
-) -> str:
-    baseline, catch, life = stock.psd(sizes), seen.catch, stock.life
-    if psd.lower <= baseline <= psd.upper:
-        return f"That may be chance: only {seen.count(sizes.stock)} fish were of stock length."
-    if baseline > psd.value:
-        return (
-            "Likely reasons are a strong young year class, gear that misses large fish, or young "
-            "fish that had grown to stock length since 1 January, the date of the baseline's PSD."
-        )
-    if not catch or not life.is_fitted:
-        return (
-            "The gear may miss small fish, or the assumed growth or mortality may be wrong. Ages "
-            "from fish of all sizes would tell."
-        )
-    peak = float(life.length(catch.peak))
-    if catch.peak > 1 and float(life.length(catch.peak - 1)) * (1 + life.length_cv) > sizes.stock:
-        reason = (
-            f"The catch peaks only at age {catch.peak} (about {outline.in_words(peak)}), so the "
-            "gear likely misses smaller fish, or recent year classes are weak."
-        )
-    else:
-        reason = (
-            "Likely reasons are uneven year classes, gear that favours large fish, or growth "
-            "since 1 January, the date of the baseline's PSD."
-        )
-    if stock.kept < 0.95 * float(life.length(catch.first)):
-        reason += (
-            f" Also, F comes from ages {catch.first} and over, and was extended to younger fish, "
-            f"from {outline.in_words(stock.kept)}. If anglers keep only longer ones, raise "
-            "fishing.acceptable_length or enter today's minimum."
-        )
-    return reason

@@ -14,8 +14,7 @@ from piscary.scenario.marks import MARKS, Mark
 from piscary.scenario.quantities import MM_PER_INCH
 from piscary.scenario.writing import format_value
 
-Basis = Literal["measured", "fitted", "published", "assumed", "given", "observed", ""]
-"""An entry that is "observed" is marked as measured."""
+Basis = Literal["measured", "fitted", "published", "assumed", "given", ""]
 
 _SECTIONS = (
     *("", "growth", "weight", "natural_mortality", "fishing", "spawning", "recruitment"),
@@ -27,6 +26,7 @@ _ABOUT_MARKS = (
     'that it names: change that value above, and it counts as "given".'
 )
 _SHORTEST_BARE_LENGTH = 61
+_ROWS_ON_A_LINE = 6
 
 
 @dataclass(frozen=True)
@@ -44,9 +44,7 @@ class Entry:
 
     @property
     def mark(self) -> Mark | None:
-        if not self.basis:
-            return None
-        return Mark("measured" if self.basis == "observed" else self.basis, printable(self.comment))
+        return Mark(self.basis, printable(self.comment)) if self.basis else None
 
 
 def figures(value: float, count: int = 3) -> float:
@@ -91,17 +89,17 @@ class Outline:
         """Every fit behind a draft comes through here, so that no doubt about it is lost."""
         self.account.warnings += [label + each for each in fitted.warnings]
 
-    def length(self, millimetres: float) -> Any:
+    def length(self, millimetres: float, count: int = 3) -> Any:
         """A length as the scenario holds it."""
         if self.system == "us" or millimetres < _SHORTEST_BARE_LENGTH:
-            return self.in_words(millimetres)
+            return self.in_words(millimetres, count)
         return round(millimetres)
 
-    def in_words(self, millimetres: float) -> str:
+    def in_words(self, millimetres: float, count: int = 3) -> str:
         amount, unit = (
             (millimetres / MM_PER_INCH, "in") if self.system == "us" else (millimetres, "mm")
         )
-        return f"{figures(amount, 3 + (abs(amount) >= 1000)):g} {unit}"
+        return f"{figures(amount, count + (abs(amount) >= 1000)):g} {unit}"
 
     def in_order(self) -> list[Entry]:
         return sorted(self.entries, key=lambda entry: _SECTIONS.index(entry.section))
@@ -132,7 +130,7 @@ def _lines(entries: list[Entry]) -> Iterator[str]:
         for entry in entries
     ]
     comments = [entry.mark.basis if entry.mark else entry.comment for entry in entries]
-    commented = (len(text) for text, comment in zip(settings, comments, strict=True) if comment)
+    commented = (len(t) for t, c in zip(settings, comments, strict=True) if c and "\n" not in t)
     width = min(max(commented, default=0), 48)
     for text, comment in zip(settings, comments, strict=True):
         yield f"{text:{width}}  # {printable(comment)}" if comment else text
@@ -141,11 +139,23 @@ def _lines(entries: list[Entry]) -> Iterator[str]:
 def _mark_lines(entries: list[Entry]) -> Iterator[str]:
     for entry in entries:
         if entry.mark and entry.section != "alternatives":
-            yield f"{format_value(entry.path)} = {_value(entry.mark.entry(entry.value))}"
+            mark = str(entry.mark) if _is_table(entry.value) else entry.mark.entry(entry.value)
+            yield f"{format_value(entry.path)} = {_value(mark)}"
+
+
+def _is_table(value: Any) -> bool:
+    """Whether it is a list of rows, too long for one line or to repeat in its mark."""
+    return isinstance(value, list) and isinstance(value[0], list)
 
 
 def _value(value: Any) -> str:
     """As ``format_value``, but with the dotted keys that people write in an inline table."""
+    if _is_table(value):
+        rows = [f"{format_value(row)}," for row in value]
+        lines = (
+            " ".join(rows[at : at + _ROWS_ON_A_LINE]) for at in range(0, len(rows), _ROWS_ON_A_LINE)
+        )
+        return "\n    ".join(["[", *lines]) + "\n]"
     if not isinstance(value, dict):
         return format_value(value)
     return f"{{ {', '.join(f'{key} = {format_value(item)}' for key, item in value.items())} }}"

@@ -2,61 +2,101 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from piscary.field.drafts.observed import Observed
+from piscary.field.drafts.observed import Seen
 from piscary.field.drafts.outline import Outline
-from piscary.field.drafts.stock import Stock
+from piscary.field.drafts.trial import trial
+from piscary.models.sections.fishing import LengthLimits, Regulation
+from piscary.scenario.dates import FIRST_OF_EACH_MONTH
 from piscary.scenario.quantities import MM_PER_INCH
+from piscary.simulation.sense.today import Lengths
 
 # The least share of today's harvest below, between and above the three lengths.
 _LEAST_SHARES = (0.15, 0.07, 0.04, 0.03)
 _QUANTILES = (0.35, 0.6, 0.85)
+# Shares of the fish that anglers would keep.
+_LEAST_LEGAL = 0.2
+_LEAST_DIFFERENCE = 0.02
+_MOST_LIMITS = 4
 
 Limits = tuple[float, float, float]
 
 
-def draft_rules(outline: Outline, seen: Observed, stock: Stock) -> None:
-    outline.remarks["regulation"] = (
-        "The survey does not say what rules are in force, so the baseline has none. Enter today's "
-        'here, such as minimum = "15 in".'
+def draft_rules(outline: Outline, seen: Seen, today: Regulation, kept: float) -> None:
+    """``kept`` is the length from which anglers would keep a fish."""
+    wanted = trial(outline, {}, FIRST_OF_EACH_MONTH).surveyed.within(kept)
+    legal = Lengths(wanted.edges, wanted.counts * today.allows(wanted.middles))
+    # Limits are sought above a usual minimum, but anywhere if today's rule is strict or a slot.
+    is_usual = legal.total >= _LEAST_LEGAL * wanted.total and not (today.maximum or today.protected)
+    limits, source = _limits(outline, seen, legal if is_usual else wanted)
+    outline.remarks["alternatives"] = (
+        f"Limits to start from, set by {source}. Each states its whole length rule."
     )
-    (low, middle, high), source = _limits(outline, seen, stock)
-    outline.remarks["alternatives"] = f"Limits to start from, set by {source}."
+    chosen: list[LengthLimits] = [today]
+    for name, rule in _candidates(outline, limits, today):
+        allowed = rule.allows(wanted.middles)
+        gaps = (wanted.counts @ (allowed != each.allows(wanted.middles)) for each in chosen)
+        if min(gaps) > _LEAST_DIFFERENCE * wanted.total and len(chosen) <= _MOST_LIMITS:
+            chosen.append(rule)
+            outline.add(f'alternatives."{name}"', _stated(outline, rule, today))
+    if (today.bag or 0) > 1 and not today.catch_and_release:
+        bag = (today.bag or 0) // 2
+        changes = _stated(outline, today, today) | {"regulation.bag": bag}
+        outline.add(f'alternatives."Bag of {bag}"', changes)
+
+
+def _candidates(
+    outline: Outline, limits: Limits, today: Regulation
+) -> Iterator[tuple[str, LengthLimits]]:
+    """In order of interest. The second minimum gives way to no limit, if there is one today."""
+    low, middle, high = limits
     span = f"{outline.in_words(low).split()[0]}-{outline.in_words(high)}"
-    ends = [outline.length(low), outline.length(high)]
-    alternatives = {
-        f"{outline.in_words(low)} minimum": {"regulation.minimum": ends[0]},
-        f"{outline.in_words(middle)} minimum": {"regulation.minimum": outline.length(middle)},
-        f"{span} protected": {"regulation.minimum": "none", "regulation.protected": ends},
-        f"{span} harvest slot": {"regulation.minimum": ends[0], "regulation.maximum": ends[1]},
-    }
-    for name, changes in alternatives.items():
-        outline.add(f'alternatives."{name}"', changes)
+    first, second = (
+        (f"{outline.in_words(each)} minimum", LengthLimits(minimum=each)) for each in (low, middle)
+    )
+    has_limit = today.edges() or today.catch_and_release
+    yield from [("No length limit", LengthLimits()), first] if has_limit else [first, second]
+    yield f"{span} protected", LengthLimits(protected=(low, high))
+    yield f"{span} harvest slot", LengthLimits(minimum=low, maximum=high)
+    yield second
 
 
-def _limits(outline: Outline, seen: Observed, stock: Stock) -> tuple[Limits, str]:
-    """The first three lengths that part today's harvest, and that fish in the survey reach."""
-    lengths, shares = stock.harvest()
+def _stated(outline: Outline, rule: LengthLimits, today: Regulation) -> dict[str, Any]:
+    """Every part of a length rule, so that none is inherited if the baseline's is edited."""
+
+    def written(length: float | None) -> Any:
+        return outline.length(length, 4) if length else "none"
+
+    return {
+        "regulation.minimum": written(rule.minimum),
+        "regulation.maximum": written(rule.maximum),
+        "regulation.protected": list(map(written, rule.protected)) if rule.protected else "none",
+    } | ({"regulation.catch_and_release": False} if today.catch_and_release else {})
+
+
+def _limits(outline: Outline, seen: Seen, harvest: Lengths) -> tuple[Limits, str]:
+    """The first three lengths that part the harvest, and that fish in the survey reach."""
+    shares = harvest.below(harvest.edges) / max(harvest.total, 1e-300)
+    quantiles = np.interp(_QUANTILES, shares, harvest.edges).tolist()
     steps = (MM_PER_INCH, MM_PER_INCH / 2) if outline.system == "us" else (10.0, 5.0)
     options = [
         (_rounded(wanted, step), source)
-        for wanted, source in _wanted(seen, stock, np.interp(_QUANTILES, shares, lengths).tolist())
+        for wanted, source in _wanted(seen, quantiles)
         for step in steps
     ]
     for limits, source in options:
-        parts = np.diff([0, *np.interp(np.subtract(limits, 1e-6), lengths, shares, left=0), 1])
-        passes_yearlings = limits[1] > stock.life.length(1)
+        parts = np.diff([0, *np.interp(limits, harvest.edges, shares), 1])
+        passes_yearlings = limits[1] > seen.life.length(1)
         if (parts >= _LEAST_SHARES).all() and passes_yearlings and seen.count(limits[2]):
             return limits, source
     return options[-1]
 
 
-def _wanted(
-    seen: Observed, stock: Stock, quantiles: list[float]
-) -> Iterator[tuple[list[float], str]]:
-    large = stock.life.large
+def _wanted(seen: Seen, quantiles: list[float]) -> Iterator[tuple[list[float], str]]:
+    large = seen.life.large
     if (sizes := seen.sizes) and sizes.preferred <= 0.9 * large:
         lengths = np.linspace(sizes.quality, sizes.preferred, 3).tolist()
         yield lengths, f"the quality and preferred lengths of {sizes.source}"

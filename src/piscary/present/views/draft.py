@@ -8,6 +8,7 @@ from piscary.field.drafting import Draft
 from piscary.field.drafts.outline import Entry
 from piscary.present.document import Bullets, Document, Listing, Part, warnings_part
 from piscary.present.field_account import account_part
+from piscary.present.resemblance import resemblance_part
 from piscary.present.tables import Column, Table
 
 
@@ -34,7 +35,8 @@ def _table(entries: list[Entry], heading: str) -> Table:
 
 
 def document(result: Draft) -> Document:
-    from_data = [each for each in result.entries if each.basis in ("fitted", "observed")]
+    from_data = [each for each in result.entries if each.basis in ("fitted", "measured")]
+    from_data = [each for each in from_data if each.section != "observed"]
     assumed = [each for each in result.entries if each.basis == "assumed"]
     tables = [_table(from_data, "How sure")] if from_data else []
     return Document(
@@ -44,6 +46,7 @@ def document(result: Draft) -> Document:
             Part("Findings", [Bullets(result.findings, "findings")]),
             warnings_part(result.warnings),
             Part("What the survey shows", [*result.charts, *tables]),
+            resemblance_part(result.scenario, "lengths"),
             Part("What is assumed", [_table(assumed, "Why")]),
             account_part(result.account),
             Part("The scenario", [Listing("The scenario file", result.text)]),

@@ -35,7 +35,8 @@ class Lengths:
         starts, counts = np.array(classes, dtype=float).T
         width = max(np.diff(starts).min(), np.ptp(starts) / _MOST_BINS)
         places = np.round((starts - starts[0]) / width).astype(int)
-        return cls(starts[0] + width * np.arange(places[-1] + 2), np.bincount(places, counts))
+        edges = starts[0] + width * np.arange(places[-1] + 2)
+        return cls(edges, np.bincount(places, counts).astype(float))
 
     @property
     def middles(self) -> Array:

@@ -81,10 +81,9 @@ def _survey(found: Resemblance, plain: Pair, alike: Pair | None, mean: Pair | No
         return f"The likely reason is the time of year, as a run's PSD is for 1 January.{evidence}"
     if not too_few_large:
         return f"The gear likely misses large fish: it catches only {found.sizes} fully.{evidence}"
-    rest = "" if remaining and remaining.agrees else _extended(found)
     return (
         f"The gear likely misses small fish, as it catches only {found.sizes} fully; or else "
-        f"recent year classes are weak.{evidence}{rest}"
+        f"recent year classes are weak.{evidence}{_extended(found)}"
     )
 
 

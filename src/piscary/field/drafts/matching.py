@@ -1,0 +1,82 @@
+"""Choose, among the fisheries that the fits allow, one whose sizes are like the survey's."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from piscary.biology.size_categories import SizeCategories
+from piscary.field.drafts.fishery import Fishery, completed
+from piscary.field.drafts.observed import Seen
+from piscary.field.drafts.outline import Outline, figures
+from piscary.simulation.sense.resemblance import PSD_POINTS
+
+LONGEST_KEPT = 0.75
+"""Anglers keep a fish of this share of an old one's length."""
+_FEWEST_TO_MATCH = 20
+_CLOSE = 8
+_FARTHEST_FACTOR = 2.0
+_HALVINGS = 3
+
+
+def resembling(outline: Outline, seen: Seen, usual: Fishery, minimum: float) -> Fishery:
+    """The least change to what is assumed that brings the PSD near the survey's.
+
+    First anglers keep longer or shorter fish. Bolder changes are made only if they succeed, since
+    otherwise the survey's gear is the likelier cause. ``minimum`` is today's.
+    """
+    life = seen.life
+    sizes = seen.sizes or SizeCategories(*life.large * np.array([0.4, 0.6, 0.8, 0.9, 1]))
+
+    @functools.cache
+    def fishery(kept: float, factor: float) -> Fishery:
+        kept = usual.kept if usual.kept < kept <= minimum else round(kept)
+        start = dataclasses.replace(usual, kept=kept, natural=figures(factor * usual.natural))
+        return completed(outline, seen, start, usual.natural)
+
+    if seen.count(sizes.stock) < _FEWEST_TO_MATCH:
+        return fishery(usual.kept, 1)
+    target = 100 * seen.count(sizes.quality) / seen.count(sizes.stock)
+
+    @functools.cache
+    def shortfall(tried: Fishery) -> float:
+        return target - tried.tried(outline, seen).on_1_january.psd(sizes)
+
+    gap = shortfall(first := fishery(usual.kept, 1))
+    if math.isnan(gap) or abs(gap) <= _CLOSE:
+        return first
+    side = math.copysign(1, gap)
+
+    def least(path: Callable[[float], Fishery]) -> Fishery:
+        """The first point of a path, from 0 to 1, that is close; or else its end."""
+        low, high = 0.0, 1.0
+        for _ in range(_HALVINGS * (side * shortfall(path(1)) < _CLOSE)):
+            middle = (low + high) / 2
+            is_close = side * shortfall(path(middle)) < _CLOSE
+            low, high = (low, middle) if is_close else (middle, high)
+        return path(high)
+
+    near, far = _kept_lengths(seen, sizes, usual) if gap > 0 else (usual.vulnerable,) * 2
+    modest = least(lambda step: fishery(usual.kept + step * (near - usual.kept), 1))
+    if abs(shortfall(modest)) >= abs(gap) - 1:
+        modest, near = first, usual.kept
+    if abs(shortfall(modest)) < PSD_POINTS - 1 or not seen.sizes or (gap < 0 and seen.catch):
+        return modest
+    bold = least(
+        lambda step: fishery(near + step * (far - near), _FARTHEST_FACTOR ** (-side * step))
+    )
+    return bold if abs(shortfall(bold)) < PSD_POINTS - 0.1 else modest
+
+
+def _kept_lengths(seen: Seen, sizes: SizeCategories, usual: Fishery) -> tuple[float, float]:
+    """The most that the shortest fish kept might well be, and the most that it could be.
+
+    Neither passes the fish whose deaths the catch curve measured.
+    """
+    longest, far = LONGEST_KEPT * seen.life.large, sizes.quality
+    if seen.catch and seen.life.is_fitted:
+        longest = min(longest, float(seen.life.length(seen.first_age)))
+        far = (sizes.quality + sizes.preferred) / 2
+    return max(min(sizes.quality, longest), usual.kept), max(min(far, longest), usual.kept)
