@@ -296,7 +296,7 @@ def test_only_the_loss_of_everything_is_100_percent():
 def test_no_percentage_is_given_of_a_baseline_that_dies_out(lake, rule):
     result = piscary.run(lake.with_alternatives({"rule": rule}), deterministic=True)
     document = view.document(result)
-    text = " ".join([words(result), *strings(document.parts[:1] + document.parts[2:4])])
+    text = " ".join([words(result), *strings(document.parts[:1] + document.parts[2:5])])
     assert "collapses under the baseline" in text
     assert not re.search(r"[+-][\d,.]+%|by \d+%|\bx\d|% below", text)
     changes = next(chart for chart in document.charts if chart.name == "changes")

@@ -57,7 +57,8 @@ def sentences(every: Sequence[Comparison]) -> list[str]:
         # Those with something in doubt come first.
         told = sorted(compared, key=lambda each: not _doubts(each))[:_MOST_POPULATIONS]
         for each in (each for each in compared if each in told):
-            own = (*_holding(each), *_not_holding(each, _MOST_TOLD // len(told)), *_today(each))
+            own = [*_holding(each), *_not_holding(each, _MOST_TOLD // len(told))]
+            own += _today(each) if each is told[0] else ()
             said += [each.prefix + text if each.prefix else capital(text) for text in own]
         if rest := [each.name for each in compared if each not in told]:
             said.append(f"For {listed(rest)}, see the chances in the tables.")

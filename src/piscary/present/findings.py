@@ -7,6 +7,7 @@ import numpy as np
 from piscary.present import claims
 from piscary.present.comparison import Compared, Comparison
 from piscary.present.numbers import FIXED, amount, chance, in_sentence, whole_percent
+from piscary.present.stock_scale import why_not_totals
 from piscary.scenario.prose import counted, listed
 from piscary.simulation import statistics
 from piscary.simulation.conclusions import EITHER_WAY
@@ -54,8 +55,8 @@ def opening(comparison: Comparison) -> list[str]:
     if len(comparison.alternatives) > 1 and comparison.amounts:
         sentences += [*_main_effects(comparison), *_deepest_falls(comparison)]
         sentences += _ranking(comparison)
-    if why := comparison.scale.why():
-        sentences += [why, *_today(comparison)]
+    if why := why_not_totals([comparison.scale]):
+        sentences += [*why, *_today(comparison)]
     else:
         sentences = [*_today(comparison), *sentences]
     sentences += [_risk(comparison, each) for each in claims.risks(comparison)]

@@ -1,6 +1,7 @@
 """A run's tables, rounded and in display units."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -127,7 +128,9 @@ def terminal_comparison(comparison: Comparison) -> Iterator[Table]:
     columns = [Column(heading, labels)]
     for place, each in enumerate(amounts):
         cells = [cell for _, block in blocks.values() for cell in block[place]]
-        columns.append(_column(each.metric, cells, units))
+        column = _column(each.metric, cells, units)
+        # "/acre" for "fish/acre" keeps the usual results within the width of a terminal.
+        columns.append(replace(column, unit=column.unit.replace("fish/", "/")))
     note = _why_no_percent(comparison, range(1, len(names)) if detailed else ())
     risks = [each for each in comparison.headlines if each.metric.unit == "chance"]
     extra = [_column(each.metric, _means(each, units), units) for each in risks]

@@ -12,7 +12,8 @@ from piscary.analysis.optimization.standings import standings
 from piscary.present import numbers
 from piscary.present.comparison import Compared, comparisons
 from piscary.present.decisions import quoted, spoken
-from piscary.present.findings import capital, verb_for
+from piscary.present.findings import verb_for
+from piscary.present.stock_scale import why_not_totals
 from piscary.scenario.prose import counted, listed
 from piscary.simulation import statistics
 
@@ -50,8 +51,7 @@ class Account:
         return bool(self._comparisons[measure.index].scale.assumed)
 
     def guesses(self) -> list[str]:
-        """Why totals are not to be trusted, for each population whose size is a guess."""
-        return [capital(why) for each in self._comparisons.values() if (why := each.scale.why())]
+        return why_not_totals(each.scale for each in self._comparisons.values())
 
     def _named(self, places: Sequence[int]) -> str:
         shown = places if len(places) <= _MOST_NAMED + 1 else places[:_MOST_NAMED]
@@ -70,7 +70,8 @@ class Account:
         if measure.metric.unit == "chance" or np.isnan(each.change[index]):
             return f"{own} (baseline: {usual})"
         change = f"{numbers.signed_percent(each.change[index])} on the baseline"
-        return f"{change} ({own})" if self.assumed(measure) else f"{own} ({change})"
+        leads = self.assumed(measure) and each.change[index]
+        return f"{change} ({own})" if leads else f"{own} ({change})"
 
     def sentences(self) -> Iterator[str]:
         found, required = self.found, self.result.requirements

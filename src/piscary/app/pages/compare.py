@@ -15,7 +15,8 @@ from piscary.app.workspace import Page, Workspace
 from piscary.models.charts import Chart
 from piscary.present import certainty, findings, run_charts, run_tables
 from piscary.present.comparison import Comparison, basis, comparisons
-from piscary.present.document import Block, Bullets
+from piscary.present.document import Block, Bullets, Part
+from piscary.present.resemblance import resemblance_part
 from piscary.present.tables import Table
 from piscary.present.views.run import comparison_blocks, excerpt
 from piscary.simulation.result import Result
@@ -54,13 +55,15 @@ class Outcome:
     units: str
     warnings: Bullets
     views: dict[str, View]
+    resemblance: Part
 
     @classmethod
     def of(cls, result: Result) -> "Outcome":
         yearly = excerpt(result)
         views = {each.name: View.of(each, yearly) for each in comparisons(result)}
         warnings = Bullets(result.warnings, "warning")
-        return cls(basis(result), result.scenario.inputs.units, warnings, views)
+        units, observed = result.scenario.inputs.units, resemblance_part(result.scenario)
+        return cls(basis(result), units, warnings, views, observed)
 
 
 class Compare(Page):

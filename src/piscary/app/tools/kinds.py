@@ -14,7 +14,7 @@ from piscary.app.wording import in_form_words
 from piscary.errors import InputError
 from piscary.present.comparison import comparisons
 from piscary.present.document import Bullets, Part, warnings_part
-from piscary.present.findings import capital
+from piscary.present.stock_scale import why_not_totals
 from piscary.present.sweep_charts import sweep
 from piscary.present.views.run import comparison_blocks
 from piscary.simulation.plan import Progress
@@ -64,8 +64,7 @@ class Sweep(Tool):
         scenario = self.scenario.with_sweep(swept_values(self._stretches))
         result = Result(bounded_plan(scenario, self._replicates), progress, keep_years=False)
         every = comparisons(result)
-        notes = [capital(why) for each in every if (why := each.scale.why())]
-        notes += result.caveats
+        notes = [*why_not_totals(each.scale for each in every), *result.caveats]
         parts = [
             warnings_part(result.warnings),
             Part(

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,8 @@ from piscary.present.decisions import terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import MOST_LISTED, alternative_rows, input_rows, inputs_part
 from piscary.present.numbers import in_sentence
+from piscary.present.resemblance import resemblance_part, resemblance_text
+from piscary.present.stock_scale import why_not_totals
 from piscary.present.sweep_charts import sweep
 from piscary.present.tables import Column, Table
 from piscary.simulation import statistics
@@ -30,18 +32,14 @@ _MOST_ACCOUNTS = 20
 _MOST_IN_SHEETS_BY_YEAR = 100
 
 
-def _assumed(every: Sequence[Comparison]) -> list[str]:
-    """Why totals are not to be trusted, for each population whose size is a guess."""
-    return [findings.capital(why) for each in every if (why := each.scale.why())]
-
-
 def text(result: Result) -> str:
     every = comparisons(result)
-    blocks: list[Block] = [*_assumed(every)]
+    blocks: list[Block] = [*why_not_totals(each.scale for each in every)]
     blocks += [table for each in every for table in run_tables.terminal_comparison(each)]
     if doubts := certainty.sentences(every):
         blocks += [certainty.HEADING, Bullets(doubts)]
-    return terminal_text(result.scenario.name, basis(result), blocks)
+    compared = terminal_text(result.scenario.name, basis(result), blocks)
+    return "\n\n".join([compared, *resemblance_text(result.scenario)])
 
 
 def _detail_text(result: Result, tables: Iterable[Table], subtitle: str) -> str:
@@ -132,6 +130,7 @@ def document(result: Result) -> Document:
                 ),
             ],
         ),
+        resemblance_part(scenario),
         Part("Across the sweep", [chart for each in every for chart in sweep(each)]),
         Part("Over time", over_time),
         Part("A closer look", result.model_charts(yearly.alternatives)),
