@@ -183,6 +183,8 @@ def _odds(doubt: _Doubt) -> str:
 def _not_holding(comparison: Comparison, most: int) -> Iterator[str]:
     doubts, main = _doubts(comparison), comparison.amounts[0]
     told = [doubt for doubt in doubts if doubt.each is main][:most] or doubts[:1]
+    if len(told) > 1 and _span(told[0]) == _span(told[1]) != "":  # Neighbours in a sweep.
+        told = told[:1]
     for doubt in told:
         label, found = in_sentence(doubt.each.metric), _deciders(comparison, doubt)
         yield (
