@@ -143,13 +143,18 @@ class _Store:
     ) -> tuple[int, Sequence[str], Mapping[str, int]]:
         outcome = model.simulate_only(draws, self._wanted)
         recipe = _recipe(type(model), tuple(outcome.values))
-        stacked = np.empty((len(outcome.values), draws.replicates, self._populations, self._years))
-        for row, values in enumerate(outcome.values.values()):
-            stacked[row] = values
+        arrays = list(outcome.values.values())
+        years = self._years if self._by_year is not None else self._span
+        stacked = np.empty((len(arrays), draws.replicates, self._populations, years))
+        for row, values in enumerate(arrays):
+            stacked[row] = (
+                values[..., -years:] if years < self._years and np.ndim(values) else values
+            )
         stacked = stacked.swapaxes(1, 2)
         summary = recipe.apply(stacked[..., -self._span :].sum(axis=-1) / self._span)
         for row in recipe.in_any_year:
-            summary[row] = stacked[recipe.above[row]].max(axis=-1)
+            whole = draws.replicates, self._populations, self._years
+            summary[row] = np.broadcast_to(arrays[recipe.above[row]], whole).max(axis=-1).T
         self._write(self._by_replicate[:, index], recipe.metrics, draws.places, summary)
         if self._by_year is not None:
             yearly = recipe.apply(stacked) if self._years > 1 else summary[..., None]

@@ -1,5 +1,6 @@
 """The calls into the kernel, each for many parameter sets at once."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,6 +83,20 @@ def _ledger() -> Any:
     conditions, totals = layout.Conditions.dtype, layout.Totals.dtype
     rooms: Any = np.zeros(3, conditions), np.zeros(3, totals), np.zeros(1, totals)
     return life.Ledger(*rooms)
+
+
+def by_field(totals: Records) -> dict[str, Array]:
+    """Each field by replicate, population and year, with its years side by side in memory.
+
+    One pass that rearranges them all is much quicker than a pass through the records for each.
+    """
+    table = totals.view(np.float64).reshape(*totals.shape, -1).swapaxes(2, 3).copy()
+    fields, first = {}, 0
+    for name, declared in layout.Totals.fields.items():
+        count = math.prod(declared.shape)
+        own = table[:, :, first : first + count].swapaxes(2, 3)
+        fields[name], first = own if declared.shape else own[..., 0], first + count
+    return fields
 
 
 def picked(array: Any, *index: Any) -> Any:

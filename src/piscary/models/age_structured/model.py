@@ -203,6 +203,7 @@ class AgeStructured(Model[Lake]):
             totals, conditions, _ = engine.project(
                 self._sets, self._first_state(draws), drivers, asked
             )
+        totals = engine.by_field(totals)
         warnings += [*self._start[1], *result_warnings(self.inputs, totals, conditions)]
         spr = self._spr if wanted.any_of("spr", "below_spr") else None
         doubts = {

@@ -3,17 +3,22 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.layout import Curve, Numbers
-from piscary.models.compiled import step
+from piscary.models.compiled import inlined, step
 from piscary.scenario.curves import LARGEST_VALUE
 
 
-@step
+@inlined
 def evaluate(curve: Curve, points: Numbers, x: float) -> float:
     """A curve's value, never negative; 1 if the curve is absent."""
-    if curve.form == layout.ABSENT:
-        return 1.0
+    return 1.0 if curve.form == layout.ABSENT else _value(curve, points, x)
+
+
+@step
+def _value(curve: Curve, points: Numbers, x: float) -> float:
     x = min(max(x, curve.low), curve.high)
     if curve.form == layout.LINEAR:
         y = curve.a + curve.b * x
@@ -30,14 +35,15 @@ def evaluate(curve: Curve, points: Numbers, x: float) -> float:
     return float(min(y, LARGEST_VALUE)) if y > 0 else 0.0
 
 
-@step
-def _interpolate(points: Numbers, low: int, high: int, x: float) -> Any:
+@inlined
+def _interpolate(points: Numbers, first: int, last: int, x: float) -> Any:
+    low, high = np.uint32(first), np.uint32(last)
     if x <= points[0, low]:
         return points[1, low]
     if x >= points[0, high]:
         return points[1, high]
     while high - low > 1:
-        middle = (low + high) // 2
+        middle = np.uint32((low + high) // 2)
         if points[0, middle] <= x:
             low = middle
         else:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from piscary.models.age_structured.kernel import bands, fishing, renewal
 from piscary.models.age_structured.kernel.layout import (
+    GIVEN,
     STOCKED,
     Cohort,
     Conditions,
@@ -37,7 +38,8 @@ def live_period(
         for index in range(len(cohorts)):
             if cohorts[index].present:
                 renewal.set_gain(fishery, points, conditions, cohorts[index])
-    if period == fishery.spawning.period:
+    eggs_matter = conditions.measured or conditions.bags_held or fishery.recruitment.source != GIVEN
+    if period == fishery.spawning.period and eggs_matter:
         renewal.spawn(fishery, rates, points, cohorts, totals)
     if period == fishery.deaths.loss_period:
         _lose_adults(fishery, rates, cohorts, totals)

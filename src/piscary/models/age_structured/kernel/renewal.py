@@ -148,9 +148,13 @@ def blended(length: float, held: float, newcomers_length: float, added: float) -
 
 
 @step
-def age_one_year(fishery: Fishery, cohorts: Sequence[Cohort], totals: Totals) -> None:
+def age_one_year(
+    fishery: Fishery, cohorts: Sequence[Cohort], measured: bool, totals: Totals
+) -> None:
     for youngest in range(0, len(cohorts), fishery.ages):
-        for index in range(youngest + fishery.counted_age, youngest + fishery.ages):
+        for index in range(
+            youngest + fishery.counted_age, youngest + fishery.ages if measured else 0
+        ):
             totals.survivors += bands.whole_number(fishery, cohorts[index])
         oldest = cohorts[youngest + fishery.ages - 1]
         held = bands.whole_number(fishery, oldest)

@@ -174,7 +174,7 @@ def _end_year(
     luck: Drivers,
     totals: Totals,
 ) -> None:
-    renewal.age_one_year(fishery, cohorts, totals)
+    renewal.age_one_year(fishery, cohorts, conditions.measured, totals)
     wild = renewal.wild_recruits(
         fishery,
         points,
