@@ -93,6 +93,7 @@ def test_f_is_fitted_in_place_of_a_stated_total_mortality():
 
 def test_total_mortality_and_the_fish_over_a_length_recover_a_known_lake():
     lake = pond(length_of_interest=400, growth__length_cv=0.1, fishing__vulnerable_length=250)
+    lake = lake.with_changes({"fishing.total_mortality_from_age": 4})
     known = {F: 0.55, "recruitment.number": 2400}
     truth = means(lake.with_changes(known)).iloc[0]
     assert truth["total_mortality"] == pytest.approx(0.55 + 0.3, abs=0.02)

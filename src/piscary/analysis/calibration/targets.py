@@ -137,11 +137,16 @@ def _catch_curve(numbers: "pd.Series[float]") -> float:
 
 
 def matchable(scenario: Scenario) -> tuple[Metric, ...]:
-    """The model's metrics, and total mortality if it counts fish by age."""
+    """The model's metrics, and total mortality if it counts fish by age.
+
+    That is the slope of a catch curve, unless the scenario states its own total mortality or the
+    ages that it covers.
+    """
     metrics = scenario.model.metrics
     counts_ages = any(each.name == "number" for each in scenario.model.age_metrics)
-    has_own = any(each.name == TOTAL_MORTALITY.name for each in metrics)
-    return (*metrics, TOTAL_MORTALITY) if counts_ages and not has_own else metrics
+    if not counts_ages or any("fishing.total_mortality" in path for path in scenario.parameters()):
+        return metrics
+    return (*(each for each in metrics if each.name != TOTAL_MORTALITY.name), TOTAL_MORTALITY)
 
 
 def read_figures(scenario: Scenario, figures: Mapping[str, Any]) -> Iterable[Target]:
