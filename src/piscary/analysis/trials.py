@@ -153,10 +153,8 @@ class _Stated:
             for typed, value in numbers.items():
                 path = typed if typed in self._values else _numbered(typed)
                 drawn.setdefault(path, np.full(len(sets), self._values[path], float))[place] = value
-        plan = replace(self._plan, replicates=len(sets), drawn=drawn, metrics=needs.metrics)
         try:
-            # Every plan is guided by the same unchanged models, which are worked out only once.
-            vars(plan)["models"] = self._plan.models
+            plan = self._plan.with_sets(drawn, len(sets), needs.metrics)
             result = Result(plan, keep_years=needs.years)
         except InputError:
             return self._without_faults(sets, drawn, needs) if drawn and len(sets) > 1 else {}

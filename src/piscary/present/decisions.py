@@ -8,7 +8,7 @@ from piscary.analysis.measures import Measure
 from piscary.models.charts import Axis
 from piscary.present import numbers
 from piscary.present.document import Block, Bullets
-from piscary.present.inputs import input_rows
+from piscary.present.inputs import input_rows, marked_inputs
 from piscary.present.tables import Column, Table, paragraph, table_text
 from piscary.simulation.scenario import BASELINE, Scenario
 from piscary.version import __version__
@@ -58,4 +58,6 @@ def inputs_sheet(
         *(("Warnings", "", each, "") for each in warnings),
         *input_rows(scenario, "metric"),
     ]
-    return pd.DataFrame(rows, columns=["group", "name", "value", "meaning"])
+    return marked_inputs(
+        pd.DataFrame(rows, columns=["group", "name", "value", "meaning"]), scenario
+    )

@@ -6,7 +6,7 @@ import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
@@ -30,7 +30,7 @@ Job = Callable[[int, Model[Any], Stream], T]
 
 MOST_WORK = 4 * 3600e6
 """The largest request, in estimated microseconds of one core."""
-_TASK_WORK = 30_000
+_TASK_WORK = 70_000
 _TASK_WORK_IN_SETS = 200_000
 _SETUP_WORK = 500
 _MOST_TOGETHER = 16
@@ -144,6 +144,14 @@ class Plan:
                 with self._locating(name, index):
                     raise refusal
         return variation
+
+    def with_sets(
+        self, drawn: Mapping[str, Array], count: int, metrics: frozenset[str] | None
+    ) -> "Plan":
+        """A plan of these parameter sets, guided by the models that this one has worked out."""
+        plan = replace(self, replicates=count, drawn=drawn, metrics=metrics)
+        vars(plan)["models"] = self.models
+        return plan
 
     def places_in(self, earlier: "Plan") -> dict[int, int]:
         """Where an earlier plan has those of these alternatives that give the same numbers."""

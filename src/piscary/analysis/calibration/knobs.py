@@ -1,9 +1,6 @@
 """The parameters to fit: their ranges, and how their new values are written down."""
 
-import contextlib
-import difflib
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,15 +10,12 @@ from piscary.errors import InputError, Problem
 from piscary.scenario.paths import lookup
 from piscary.scenario.quantities import UNITS
 from piscary.scenario.readers import Number, Span
-from piscary.scenario.writing import format_value
 from piscary.simulation.plan import read_option
-from piscary.simulation.scenario import Scenario, loads
+from piscary.simulation.scenario import Scenario
 
 MOST_KNOBS = 20
 _WIDE = 20
 """A range whose ends differ by this factor is searched on a log scale."""
-_LAST_KEY = re.compile(r"[^.]+(?:\.\d+)*$")
-_CODE = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*""")
 
 
 @dataclass(frozen=True)
@@ -112,40 +106,3 @@ def _example(scenario: Scenario) -> str:
         min(2 * best.value, (best.value + best.kind.high) / 2),
     )
     return f"{best.path}={low:g}:{high:g}"
-
-
-def calibrated(scenario: Scenario, values: Mapping[str, float | str]) -> Scenario:
-    """The scenario with the new values, each marked as calibrated ahead of its old comment."""
-    changed = scenario.with_changes(values)
-    # A scenario that holds a Python function has no text, and some values are valid only together.
-    with contextlib.suppress(InputError):
-        marked = loads(scenario.to_toml(), scenario.source)
-        for path, value in values.items():
-            marked = loads(_marked(marked, path, value), scenario.source)
-        return marked
-    return changed
-
-
-def _marked(scenario: Scenario, path: str, value: float | str) -> str:
-    old = lookup(scenario.to_dict(), path)
-    before = scenario.to_toml().split("\n")
-    lines = scenario.with_changes({path: value}).to_toml().split("\n")
-    matcher = difflib.SequenceMatcher(None, before, lines, autojunk=False)
-    edited = [n for tag, *_, a, b in matcher.get_opcodes() if tag != "equal" for n in range(a, b)]
-    for number in edited:
-        code = (_CODE.match(lines[number]) or [""])[0]
-        if format_value(value) in code:
-            # A line with several numbers needs to say which one.
-            key = f"{_LAST_KEY.findall(path)[0]} " if re.search(r"[\[{,]", code) else ""
-            comment = _comment(lines[number][len(code) :], f"# {key}calibrated", old)
-            lines[number] = f"{code.rstrip()}  {comment}".rstrip()
-            break
-    return "\n".join(lines)
-
-
-def _comment(comment: str, mark: str, old: Any) -> str:
-    """A line calibrated before keeps its first value, which is what its old comment describes."""
-    if re.search(rf"{re.escape(mark)}(; it was | again; |  #|\s*$)", comment):
-        return comment.replace(f"{mark}; it was ", f"{mark} again; at first it was ", 1)
-    was = "" if old is None else f"; it was {format_value(old)}"
-    return f"{mark}{was}  {comment}"

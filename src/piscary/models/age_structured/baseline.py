@@ -85,8 +85,12 @@ class Baseline:
             usual = self.equilibrium.steady["catch_rate"][:, index, None]
             derived = replace(derived, usual_catch_rate=usual)
         if population.responses:
-            same = not population.recruits_respond or (today.spawning and same_eggs)
-            reference = self if same else Baseline(lake, self._sets)
+            spawns_alike = today.spawning is not None and same_eggs
+            reference = (
+                self
+                if spawns_alike or not population.recruits_respond
+                else Baseline(lake, self._sets)
+            )
             derived = replace(derived, anchor=reference._anchors[index])
         return derived
 
@@ -129,7 +133,7 @@ class Baseline:
             for index, population in enumerate(self.populations)
         ]
 
-    def doubts(self, lake: Lake, derived: Sequence[Derived]) -> Iterator[tuple[str, Array]]:
+    def doubts(self, lake: Lake, derived: Sequence[Derived]) -> Iterator[tuple[str, Any]]:
         """What could not be as a variant of this lake states it, and in which sets."""
         for index, population in enumerate(lake.stocks().values()):
             rates, anchor = derived[index].catch_rates, derived[index].anchor

@@ -16,7 +16,7 @@ from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
-from piscary.present.inputs import inputs_part, marked_inputs
+from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.quantities import in_words, shown_unit
@@ -338,9 +338,8 @@ def sheets(result: Calibration) -> dict[str, pd.DataFrame]:
         "fitted": result.fitted(),
         "criteria": result.criteria(),
         "profiles": result.profiles(),
-        "inputs": marked_inputs(
-            inputs_sheet(result.scenario, [*findings(result)], result.warnings, _subtitle(result)),
-            result.scenario,
+        "inputs": inputs_sheet(
+            result.scenario, [*findings(result)], result.warnings, _subtitle(result)
         ),
     }
     return {name: table for name, table in tables.items() if len(table)}

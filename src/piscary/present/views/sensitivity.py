@@ -13,7 +13,7 @@ from piscary.present import numbers
 from piscary.present.comparison import basis
 from piscary.present.decisions import inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
-from piscary.present.inputs import inputs_part, marked_inputs
+from piscary.present.inputs import inputs_part
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 from piscary.simulation import statistics
@@ -319,5 +319,5 @@ def sheets(result: Sensitivity) -> dict[str, pd.DataFrame]:
     return {
         "elasticities": marked(result.summary()),
         **({"sobol": marked(result.sobol(), "uncertain.")} if result.samples else {}),
-        "inputs": marked_inputs(inputs, result.scenario),
+        "inputs": inputs,
     }

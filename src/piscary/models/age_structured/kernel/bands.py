@@ -27,8 +27,8 @@ def position(fishery: Fishery, reference: float, length: float) -> float:
 
 
 @inlined
-def band_at(place: float) -> Any:
-    """The band in which a position lies, as an index that is known not to be negative."""
+def index(place: float) -> Any:
+    """The whole part of a position or a count, as an index that is known not to be negative."""
     return np.uint32(place)
 
 
@@ -87,7 +87,7 @@ def whole_number(fishery: Fishery, cohort: Cohort) -> Any:
 @inlined
 def number_above(bands: Bands, cohort: Cohort, place: float, stop: float) -> Any:
     """The fish from a position up to the start of a later band."""
-    first = band_at(place)
+    first = index(place)
     whole = number_in(bands, cohort, first + 1.0, stop)
     return whole + cohort.number[first] * share_above(bands, first, place)
 
@@ -120,6 +120,6 @@ def add_to_histogram(counts: Numbers, low: float, high: float, number: float) ->
     if first >= last:
         counts[first] += number
         return
-    for index in range(first, last + 1):
-        top = high if index == last else index + 1
-        counts[index] += number * (top - max(low, index)) / (high - low)
+    for each in range(first, last + 1):
+        top = high if each == last else each + 1
+        counts[each] += number * (top - max(low, each)) / (high - low)

@@ -65,7 +65,11 @@ def live_period(
 @step
 def bury(fishery: Fishery, cohorts: Sequence[Cohort], slices: Sequence[Slice], count: int) -> None:
     """Remove the dead: from the bands that slices hold whole, and then from those they share."""
-    for index in range(count if fishery.groups > 1 else 0):
+    if fishery.groups == 1:
+        for index in range(count):
+            cohorts[slices[index].cohort].number[0] *= 1 - slices[index].dying
+        return
+    for index in range(count):
         piece = slices[index]
         if piece.last > piece.first + 1:
             inner = piece.first + 1.0, float(piece.last)

@@ -42,26 +42,43 @@ def grow_and_slice(
             continue
         own = rates[cohort.sex][cohort.age]
         length, weight = _grow(fishery, cohort, period)
-        first = count
-        if fishery.groups == 1:
-            _whole_cohort(fishery, cohort, length, conditions.measured, slices[np.uint32(count)])
-            count += 1
-        else:
-            fished = own.fishing * effort * conditions.effort > 0
-            count = _cut_cohort(fishery, conditions, cohort, length, fished, slices, count)
         factor = conditions.mortality_factor * fates.size_factor(fishery.deaths, weight)
-        for each in range(np.uint32(first), np.uint32(count)):
+        first = bands.index(count)
+        if fishery.groups == 1:
+            piece, count = slices[first], count + 1
+            piece.cohort, piece.length, piece.weight = index, length, weight
+            _whole_cohort(fishery, cohort, conditions.measured, piece)
+            _set_rates(fishery, own, points, conditions.effort, factor, effort, piece)
+            continue
+        fished = own.fishing * effort * conditions.effort > 0
+        count = _cut_cohort(fishery, conditions, cohort, length, fished, slices, count)
+        for each in range(first, bands.index(count)):
             piece = slices[each]
-            exposure = conditions.effort * fishery.classes.vulnerable[piece.kind]
-            piece.cohort, piece.length, piece.weight, by_size = index, length, weight, 1.0
-            if fishery.groups > 1 and (conditions.measured or fishery.anglers.graded):
-                _measure(fishery, cohort, exposure * own.fishing * effort > 0, piece)
-            if fishery.anglers.graded:
-                exposure *= min(evaluate(fishery.anglers.vulnerability, points, piece.length), 1.0)
-                by_size = fishery.bands.mortality[piece.first]
-            natural, fishing = fates.risks(own, factor * by_size, exposure)
-            piece.natural, piece.fishing = natural, fishing * effort
+            piece.cohort, piece.length, piece.weight = index, length, weight
+            if conditions.measured or fishery.anglers.graded:
+                _measure(
+                    fishery, cohort, fished and fishery.classes.vulnerable[piece.kind] > 0, piece
+                )
+            _set_rates(fishery, own, points, conditions.effort, factor, effort, piece)
     return count
+
+
+@inlined
+def _set_rates(
+    fishery: Fishery,
+    rates: Rates,
+    points: Numbers,
+    year_effort: float,
+    factor: float,
+    period_effort: float,
+    piece: Slice,
+) -> None:
+    exposure = year_effort * fishery.classes.vulnerable[piece.kind]
+    if fishery.anglers.graded:
+        exposure *= min(evaluate(fishery.anglers.vulnerability, points, piece.length), 1.0)
+        factor *= fishery.bands.mortality[piece.first]
+    natural, fishing = fates.risks(rates, factor, exposure)
+    piece.natural, piece.fishing = natural, fishing * period_effort
 
 
 @inlined
@@ -83,13 +100,12 @@ def _class_of(fishery: Fishery, length: float) -> Any:
     kind = 0
     while length + bands.ROUNDING >= fishery.classes.top[kind]:
         kind += 1
-    return np.uint32(kind)
+    return bands.index(kind)
 
 
 @inlined
-def _whole_cohort(
-    fishery: Fishery, cohort: Cohort, length: float, measured: bool, whole: Slice
-) -> None:
+def _whole_cohort(fishery: Fishery, cohort: Cohort, measured: bool, whole: Slice) -> None:
+    length = whole.length
     whole.kind = _class_of(fishery, length)
     whole.first = whole.last = 0
     whole.number = whole.head = cohort.number[0]
@@ -118,16 +134,16 @@ def _cut_cohort(
     while start < GROUPS:
         top = min((fishery.classes.top[kind] - shortest) * per_mm, GROUPS) if fished else GROUPS
         # Where rates vary smoothly with size, no slice spans two bands.
-        stop = min(top, bands.band_at(start) + 1.0) if graded else top
+        stop = min(top, bands.index(start) + 1.0) if graded else top
         if stop > start:
-            piece = slices[np.uint32(count)]
+            piece = slices[bands.index(count)]
             piece.kind, piece.start, piece.stop = kind, start, stop
             # Survival needs no numbers, unless through a bag limit.
             counted = always_counted or (has_bag and fishery.classes.legal[kind] > 0)
             _gather(fishery.bands, cohort, counted, piece)
             count, start = count + 1, stop
         if stop >= top:
-            kind = np.uint32(kind + 1)
+            kind = bands.index(kind + 1)
     return count
 
 
@@ -136,7 +152,7 @@ def _gather(spread: Bands, cohort: Cohort, counted: bool, piece: Slice) -> None:
     """Find a slice's fish. Their number in all is right only if ``counted``."""
     start, stop = piece.start, piece.stop
     low, high = np.floor(start), np.ceil(stop) - 1
-    first, last = bands.band_at(low), bands.band_at(high)
+    first, last = bands.index(low), bands.index(high)
     head = bands.part(spread, cohort, first, start - low, min(stop - low, 1.0))
     number, tail = head, 0.0
     if last > first:
