@@ -144,7 +144,7 @@ def test_impossible_observations_are_refused(observed):
 def test_the_table_and_the_figure():
     scenario = lake(psd=60, from_length=250, length_frequency=[[250, 40], [300, 0], [400, 60]])
     (text,) = resemblance_text(scenario)
-    assert re.search(r"PSD +60 +31 +no", text)
+    assert re.search(r"PSD, as a run gives it +60 +31 +no", text)
     assert max(map(len, text.splitlines())) <= 80
     survey, own = resemblance_part(scenario).blocks[1].panels[0].series
     assert sum(survey.y) == pytest.approx(100)

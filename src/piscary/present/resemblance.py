@@ -16,7 +16,7 @@ HEADING = "Does it look like the lake?"
 
 def _label(pair: Pair, units: str) -> str:
     unit = numbers.unit_label(pair.unit, units)
-    return f"{pair.label} ({unit})" if unit else pair.label
+    return f"{pair.label}{f' ({unit})' * bool(unit)}, {pair.scope}"
 
 
 def _figures(pair: Pair, units: str) -> list[str]:
@@ -32,7 +32,6 @@ def _table(found: Resemblance, title: str) -> Table:
         Column("Observed", observed),
         Column("Baseline", baseline),
         Column("Close", ["yes" if each.agrees else "no" for each in pairs], words=True),
-        Column("Covers", [each.scope for each in pairs], words=True),
     ]
     whose = found.population if len(found.lake.stocks()) > 1 else ""
     return Table(columns, " ".join(filter(None, (title, whose))))
@@ -57,7 +56,9 @@ def _chart(found: Resemblance, name: str) -> Iterator[Chart]:
         f"{name}{whose}",
         f"Lengths{whose} in the survey and the baseline",
         f"The line is the baseline {found.when}, scaled to the survey's count of {found.sizes}. It "
-        "has even year classes and none under age 1, so a real survey is lumpier.",
+        "has even year classes and none under age 1, so a real survey is lumpier."
+        + " It is left off where it towers over the catch."
+        * bool(len(towering)),
         [Panel("", Axis("Length", "mm"), Axis("Fish"), series, marks)],
     )
 

@@ -62,7 +62,7 @@ def draft_responses(outline: Outline, fishery: Fishery) -> None:
 def _least_steepness(outline: Outline, fishery: Fishery) -> float:
     """That at which the stock replaces itself, even if M is rather low and fishing heavy."""
     low, high = fishery.natural_range or (0.8 * fishery.natural,) * 2
-    changes = {"natural_mortality.instantaneous": low + (high - low) / 4}
+    changes = {"natural_mortality.instantaneous": low + (high - low) / 6}
     if not fishery.natural_range:
         changes["fishing.instantaneous"] = 1.5 * fishery.catch_rate
     spr = trial(outline, changes).yearly("spr")

@@ -90,7 +90,8 @@ class Resemblance:
 
         yield pair("psd", seen, self.today.on_1_january.psd(sizes), "as a run gives it")
         low, high = self._gear
-        if low >= sizes.quality or (high or math.inf) <= sizes.quality:
+        # If nearly all the fish that count are of quality length, agreement would mean nothing.
+        if low >= (sizes.stock + 3 * sizes.quality) / 4 or (high or math.inf) <= sizes.quality:
             return
         is_cut = low > sizes.stock or high is not None
         if is_cut and self.survey:

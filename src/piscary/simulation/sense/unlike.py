@@ -121,10 +121,11 @@ def _mortality(found: Resemblance, pair: Pair) -> str:
     if math.isnan(pair.baseline):
         return "Check ages and recruitment."
     key = found.lake.path_to(found.index, "fishing.total_mortality")
+    remedy = f" To hold Z where it was measured, give {key}."
     return (
         f"Fishing or natural mortality is likely too "
         f"{'high' if pair.baseline > pair.observed else 'low'}, unless uneven year classes bent "
-        f"the catch curve. To hold Z where it was measured, give {key}."
+        f"the catch curve.{remedy * (found.fish.fishing.total_mortality is None)}"
     )
 
 
