@@ -57,6 +57,8 @@ def test_with_no_rule_it_says_so_and_how_to_give_one(plain):
     ("rule", "expected"),
     [
         ({"minimum": "15in", "bag": "5"}, {"minimum": 381, "bag": 5}),
+        ({"minimum": "12 in", "bag": 4}, {"minimum": 304.8, "bag": 4}),
+        ({"bag": 0}, {"catch_and_release": True}),
         ({"minimum": "18 in"}, {"minimum": 457.2}),
         ({"minimum": "28 in", "bag": 1}, {"minimum": 711.2, "bag": 1}),
         ({"protected": "15-20 in"}, {"protected": (381, 508)}),

@@ -93,7 +93,7 @@ def build_draft(fish: Records, species: str, source: str) -> Draft:
     catch = mortality.fit_total(outline, aged, life)
     seen, habits = observed.Seen(fish, life, catch, size_categories(species)), habits_of(species)
     biology.draft_maturity(outline, fish, life)
-    fishery = mortality.draft_mortality(outline, seen, habits, today.minimum or 0)
+    fishery = mortality.draft_mortality(outline, seen, habits, today.minimum or today.maximum or 0)
     recruitment.draft_recruitment(outline, life, habits, area)
     recruitment.draft_responses(outline, fishery)
     rules.draft_rules(outline, seen, today, fishery.kept)

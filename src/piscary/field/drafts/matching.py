@@ -21,18 +21,19 @@ _FARTHEST_FACTOR = 2.0
 _HALVINGS = 3
 
 
-def resembling(outline: Outline, seen: Seen, usual: Fishery, minimum: float) -> Fishery:
+def resembling(outline: Outline, seen: Seen, usual: Fishery, has_limit: bool) -> Fishery:
     """The least change to what is assumed that brings the PSD near the survey's.
 
     First anglers keep longer or shorter fish. Bolder changes are made only if they succeed, since
-    otherwise the survey's gear is the likelier cause. ``minimum`` is today's.
+    otherwise the survey's gear is the likelier cause. Under a length limit, it is the limit that
+    spares small fish, so anglers are not made choosier.
     """
     life = seen.life
     sizes = seen.sizes or SizeCategories(*life.large * np.array([0.4, 0.6, 0.8, 0.9, 1]))
 
     @functools.cache
     def fishery(kept: float, factor: float) -> Fishery:
-        kept = usual.kept if usual.kept < kept <= minimum else round(kept)
+        kept = usual.kept if has_limit and kept > usual.kept else round(kept)
         start = dataclasses.replace(usual, kept=kept, natural=figures(factor * usual.natural))
         return completed(outline, seen, start, usual.natural)
 

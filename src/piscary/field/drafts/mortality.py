@@ -21,6 +21,7 @@ _MOST_NATURAL = 0.75
 _NATURAL_CV = 0.25
 _FISHING_CV = 0.6
 _MOST_CV = 1.0
+_BELOW_LIMIT = "somewhat below today's limit, which would otherwise do nothing"
 
 Note = tuple[Basis, str]
 
@@ -70,15 +71,18 @@ def _from_life_history(outline: Outline, life: Life) -> tuple[float, str]:
     )
 
 
-def draft_mortality(outline: Outline, seen: Seen, habits: Habits, minimum: float) -> Fishery:
-    """``minimum`` is today's minimum length, or 0."""
+def draft_mortality(outline: Outline, seen: Seen, habits: Habits, limit: float) -> Fishery:
+    """``limit`` is today's minimum length, or else its maximum, or 0."""
     natural, source = _from_life_history(outline, seen.life)
     if seen.catch and natural > (most := _MOST_NATURAL * seen.catch["z"].value):
         source = f"{_MOST_NATURAL:.0%} of Z, since life history gives as much as {natural:.2f}"
         natural = most
     (vulnerable, why_caught), (kept, why_kept) = _usual_lengths(seen, habits)
+    if 0 < limit < kept + (kept - vulnerable) / 2:
+        vulnerable, why_caught = min((vulnerable, why_caught), (round(0.8 * limit), _BELOW_LIMIT))
+        kept, why_kept = min((kept, why_kept), (round(0.9 * limit), _BELOW_LIMIT))
     usual = Fishery(figures(natural), vulnerable, kept, habits.release)
-    fishery = resembling(outline, seen, usual, minimum)
+    fishery = resembling(outline, seen, usual, limit > 0)
     factor = fishery.natural / usual.natural
     if fishery.doubt:
         source = "Z, less the deaths from the fishing that is assumed"

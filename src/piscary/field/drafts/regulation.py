@@ -61,6 +61,9 @@ def draft_regulation(outline: Outline, options: Mapping[str, Any]) -> Regulation
     """Writes all but the bag, which waits for the size of the stock."""
     given = {key: options[key] for key in RULE_OPTIONS if key in options}
     typed = {key: _typed(key, value) for key, value in given.items() if not is_none(value)}
+    if str(typed.get("bag")).strip() == "0":
+        del typed["bag"]
+        typed["catch_and_release"] = True
     try:
         rules = read_section(Regulation, typed)
     except InputError as error:
@@ -87,7 +90,7 @@ def draft_regulation(outline: Outline, options: Mapping[str, Any]) -> Regulation
 def draft_bag(outline: Outline, rules: Regulation, habits: Habits) -> None:
     if rules.bag is None:
         return
-    each = min(_KEPT_ON_A_TRIP[habits.is_panfish], max(rules.bag, 1) / 4)
+    each = min(_KEPT_ON_A_TRIP[habits.is_panfish], rules.bag / 4)
     today = trial(outline, {})
     # Where little may be kept, the catch says more of the trips than the harvest does.
     kept = max(today.yearly("harvest"), today.yearly("catch") / 10)
