@@ -26,7 +26,11 @@ def run(
     outputs.spare(source.file)
     scenario = source.read()
     if vary:
-        scenario = scenario.with_sweep(options.read_sweep(vary))
+        from piscary.simulation.foresight import check_sweep
+
+        values = options.read_sweep(vary)
+        check_sweep(scenario, values, randomness.replicates, randomness.deterministic)
+        scenario = scenario.with_sweep(values)
     warn(source.lost_in(scenario))
 
     from piscary.present.views import run as view

@@ -117,8 +117,8 @@ class Plan:
         """The plan itself, unless it is too large to finish."""
         if self.work > most_work:
             raise InputError(
-                f"{self.size_in_words()} would take about {_duration(self.work)} on one core, and "
-                f"the limit is {_duration(most_work)}. Ask for fewer of either, or fewer years.",
+                f"{self.size_in_words()} would take about {duration(self.work)} on one core, and "
+                f"the limit is {duration(most_work)}. Ask for fewer of either, or fewer years.",
                 self.scenario.source,
             )
         return self
@@ -268,6 +268,6 @@ class Plan:
         return results
 
 
-def _duration(microseconds: float) -> str:
+def duration(microseconds: float) -> str:
     minutes = microseconds / 60e6
     return f"{minutes / 60:,.1f} hours" if minutes >= 120 else f"{minutes:.3g} minutes"

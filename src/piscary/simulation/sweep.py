@@ -59,8 +59,8 @@ def _check_count(count: int) -> None:
         )
 
 
-def cross(values: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
-    """The changes of every combination, by a name such as ``minimum 300, bag 2``."""
+def listed_values(values: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    """Each path's values, however they were given."""
     lists = {}
     for path, each in values.items():
         each = parse_values(each) if isinstance(each, str) else each
@@ -69,6 +69,12 @@ def cross(values: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
         if not lists[path]:
             raise InputError(Problem(path, "has no values to vary over."))
     _check_count(math.prod(map(len, lists.values())))
+    return lists
+
+
+def cross(values: Mapping[str, Iterable[Any]]) -> dict[str, dict[str, Any]]:
+    """The changes of every combination, by a name such as ``minimum 300, bag 2``."""
+    lists = listed_values(values)
     labels = short_labels(list(lists))
     named = [
         [(f"{labels[path]} {value_in_words(value)}", value) for value in each]

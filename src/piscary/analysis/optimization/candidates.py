@@ -12,6 +12,7 @@ from piscary.scenario.paths import is_none
 from piscary.scenario.quantities import UNITS, shown_unit
 from piscary.scenario.readers import Number, Span
 from piscary.scenario.toml import split_values
+from piscary.simulation.foresight import check_sweep
 from piscary.simulation.plan import read_option
 from piscary.simulation.scenario import Scenario
 from piscary.simulation.sweep import MOST_ALTERNATIVES, parse_values
@@ -29,7 +30,12 @@ class _Range:
     ends: list[Any]
 
 
-def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> Scenario:
+def candidate_sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Any],
+    replicates: int | None = None,
+    deterministic: bool = False,
+) -> Scenario:
     """A scenario with an alternative for each candidate."""
     parts = {path: _parts(path, each) for path, each in vary.items()}
     open_ranges = [path for path in parts if any(isinstance(each, _Range) for each in parts[path])]
@@ -46,6 +52,7 @@ def candidate_sweep(scenario: Scenario, vary: Mapping[str, Any]) -> Scenario:
         ]
         for path, each in parts.items()
     }
+    check_sweep(scenario, values, replicates, deterministic)
     return scenario.with_sweep(values, sensible_only=True)
 
 

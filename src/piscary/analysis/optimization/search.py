@@ -58,7 +58,7 @@ def optimize(
     if not vary and len(scenario.alternatives) == 1:
         message = "there is nothing to choose among; give one like regulation.minimum=12in:18in."
         raise InputError(Problem("vary", message))
-    sweep = candidate_sweep(scenario, vary) if vary else scenario
+    sweep = candidate_sweep(scenario, vary, replicates, deterministic) if vary else scenario
     run = Result(Plan.for_run(sweep, replicates, seed, deterministic), progress, keep_years=False)
     for goal in goals:
         goal.measure.check_in(run, "maximize" if goal.sign > 0 else "minimize")
