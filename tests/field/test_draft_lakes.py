@@ -132,6 +132,10 @@ def test_commands_that_state_the_catch_rate_still_work(plain, cli, tmp_path):
     for command in (
         ("run", path, "--set", f"{rate}=0.3", "--replicates", 2),
         ("run", path, "--vary", f"{rate}=0.1,0.4", "--replicates", 2),
+        ("sensitivity", path, "--parameter", rate, "--samples", 0, "--replicates", 2),
+        ("check", path, "--set", "growth.density={power={a=1.5,b=-0.15}}"),
+        ("check", path, "--set", "recruitment.ricker={steepness=0.7,unfished_recruits=9000}"),
+        ("check", path, "--set", f"{rate}=0.3", "--set", f"uncertain.{rate}.cv=0.2"),
         ("calibrate", path, "--fit", f"{rate}=0.05:2", "--target", "psd=40", "--starts", 1),
     ):
         assert cli(*command).status == 0

@@ -150,3 +150,11 @@ def test_the_table_and_the_figure():
     assert sum(survey.y) == pytest.approx(100)
     assert own.y[own.x > 250].sum() == pytest.approx(100)
     assert not resemblance_part(piscary.example("bass")).blocks
+
+
+def test_every_view_shows_the_two_side_by_side(cli, tmp_path):
+    path, report = lake(psd=40).save(tmp_path / "lake.toml"), tmp_path / "report.html"
+    fit = ("--fit", "recruitment.number=100:9000", "--target", "harvest=500", "--starts", 1)
+    for command in (("check",), ("calibrate", *fit), ("run", "--report", report)):
+        assert re.search(r"PSD.* 40 +31 +yes", cli(command[0], path, *command[1:]).out)
+    assert "Does it look like the lake?" in report.read_text(encoding="utf-8")

@@ -9,6 +9,7 @@ import pandas as pd
 from piscary.errors import InputError
 from piscary.present.document import Block, Listing, Part
 from piscary.present.numbers import setting_text
+from piscary.present.resemblance import resemblance_text
 from piscary.present.tables import Column, Table, paragraph
 from piscary.scenario.declarations import settings
 from piscary.scenario.inputs import RUN_KEYS
@@ -185,6 +186,7 @@ def describe(scenario: Scenario) -> str:
         parts.append(
             "\n".join([f"{heading}:", *(paragraph(f"  {line}", "    ") for line in lines)])
         )
+    parts += resemblance_text(scenario)
     if found := _trial_warnings(scenario):
         lines = [paragraph(f"  {line}", "    ") for line in found]
         parts.append("\n".join(["Warnings from a trial run with chance turned off:", *lines]))

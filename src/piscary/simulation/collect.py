@@ -17,6 +17,8 @@ MOST_VALUES = 400_000_000
 """The most numbers that a result may hold: 3.2 GB."""
 _MOST_WARNINGS = 20
 _FEW = 0.05
+_HANDFUL = 3
+"""In a short run, so many doubtful replicates may be mere chance."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def collect(
         warnings[index].update(dict.fromkeys(found))
         doubts.update({(index, text): count for text, count in counted.items() if count})
     for (index, text), held in doubts.items():
-        if held > _FEW * plan.replicates:
+        if held > max(_FEW * plan.replicates, min(_HANDFUL, plan.replicates - 1)):
             some = f"In {held:,} of {plan.replicates:,} replicates, " * (held < plan.replicates)
             warnings[index][some + text] = None
     return Collected(*store.finish(), warnings)

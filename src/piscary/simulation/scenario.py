@@ -13,6 +13,7 @@ from piscary.errors import InputError, Problem, printable
 from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Array, Model
+from piscary.models.sections.responses import displaced_by
 from piscary.scenario import comments, toml
 from piscary.scenario.declarations import Parameter, cautions, parameters
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
@@ -241,9 +242,11 @@ class Scenario:
         """
         marks = {k: v for k, v in flatten(changes).items() if overlap(k, MARKS)}
         changes = {k: v for k, v in flatten(changes).items() if k not in marks}
+        rivals = (each for k, v in changes.items() if not is_none(v) for each in displaced_by(k))
+        changes = {each: "none" for each in rivals if lookup(self._data, each)} | changes
         try:
             data = dict(self._changed(self._data, [changes]))
-            if self.uncertain and not any(path.startswith("uncertain") for path in changes):
+            if self.uncertain and "uncertain" in data:
                 stale = self._outdated_uncertainty(changes, data)
                 data = without_uncertainty(data, stale)
             data = self._marks.carried_to(data, changes)
@@ -258,6 +261,8 @@ class Scenario:
     def _outdated_uncertainty(self, changes: Changes, data: Changes) -> Iterator[str]:
         inputs, typed = self._inputs_from(data), flatten(data)
         for each in self.uncertain:
+            if any(overlap(f"uncertain.{each.path}", path) for path in changes):
+                continue
             touched = any(overlap(each.path, path) for path in changes)
             is_there = lookup(inputs, each.path) is not None or any(
                 overlap(each.path, path) for path in typed if path.startswith("changes.")

@@ -56,8 +56,9 @@ def sensitivity(
     against = find_alternative(scenario, against, "against")
     compared, warnings = _compared(scenario, as_list(alternatives), against, samples)
     named = find_measures(scenario, metrics, "metric")
-    levers = elasticities.levers(scenario, as_list(parameters))
-    trials = Trials(scenario, None if deterministic else replicates, seed)
+    stated = elasticities.stating(scenario, as_list(parameters))
+    levers = elasticities.levers(stated, as_list(parameters))
+    trials = Trials(stated, None if deterministic else replicates, seed)
     trials.check_size(2 * len(levers))
     plan = None
     if samples:

@@ -243,6 +243,15 @@ class AgeStructured(Model[Lake]):
             self.inputs, [each.catch_rates for each in self._derived[0]]
         )
 
+    def catch_rates(self) -> dict[str, float]:
+        """The rates of being caught that were solved from total mortality, by their paths."""
+        pairs = zip(self.inputs.stocks().values(), self._derived[0], strict=True)
+        return {
+            self.inputs.path_to(index, "fishing.instantaneous"): float(own.catch_rates.max())
+            for index, (population, own) in enumerate(pairs)
+            if own.catch_rates is not None and population.fishing.total_mortality is not None
+        }
+
     def risks(self) -> Mapping[tuple[str, str], str]:
         return description.risks(self.inputs)
 

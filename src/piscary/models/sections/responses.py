@@ -1,5 +1,6 @@
 """How the lake pushes back when the stock changes. Today's lake stays as it is described."""
 
+import re
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -8,6 +9,19 @@ from piscary.scenario.readers import Number
 from piscary.scenario.section import Section, optional
 
 Elasticity = Annotated[float, Number(low=0, high=2)]
+
+_RIVALS = {
+    r"growth\.density": ("growth",),
+    r"natural_mortality\.density": ("mortality",),
+    r"recruitment\.(beverton_holt|ricker|egg_survival)": ("steepness", "overcompensation"),
+}
+
+
+def displaced_by(path: str) -> Iterator[str]:
+    """The paths of the responses that a curve set at this path takes the place of."""
+    for curve, keys in _RIVALS.items():
+        if match := re.match(rf"(populations\.[^.]+\.)?{curve}(\.|$)", path):
+            yield from (f"{match[1] or ''}responses.{key}" for key in keys)
 
 
 class Responses(Section):

@@ -17,6 +17,7 @@ from piscary.present.comparison import basis
 from piscary.present.decisions import axis_of, inputs_sheet, quoted, spoken, terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
 from piscary.present.inputs import inputs_part
+from piscary.present.resemblance import resemblance_part, resemblance_text
 from piscary.present.tables import Column, Table
 from piscary.scenario.prose import counted, listed, percent
 from piscary.scenario.quantities import in_words, shown_unit
@@ -311,7 +312,8 @@ def _subtitle(result: Calibration) -> str:
 
 def text(result: Calibration) -> str:
     blocks: list[Block] = [_estimates(result), *_comparisons(result), Bullets([*findings(result)])]
-    return terminal_text(result.scenario.name, _subtitle(result), blocks)
+    fitted = terminal_text(result.scenario.name, _subtitle(result), blocks)
+    return "\n\n".join([fitted, *resemblance_text(result.scenario)])
 
 
 def document(result: Calibration) -> Document:
@@ -326,6 +328,7 @@ def document(result: Calibration) -> Document:
         warnings_part(result.warnings),
         Part("The estimates", [_estimates(result)]),
         Part("Observed and simulated", [*_fit_charts(result), *_comparisons(result)]),
+        resemblance_part(scenario),
         Part("Would other values do?", [*_profile_charts(result), _starts(result)]),
         inputs_part(scenario),
     ]
