@@ -224,11 +224,14 @@ def memory() -> Iterator[Figure]:
     if sys.platform != "linux":
         return
     code = (
-        "import piscary; piscary.run(piscary.example('walleye'), replicates=10**6).summary();"
+        "import piscary; lake = piscary.example('walleye').with_changes({'years': 3});"
+        "piscary.run(lake, replicates=10**6).summary();"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     peak = int(python("-c", code)) * 1024 / 1e9
-    yield Figure("Peak memory: a million walleye replicates, 8 alternatives", peak, 2, unit="GB")
+    yield Figure(
+        "Peak memory: a million walleye replicates, 8 alternatives, 3 years", peak, 2, unit="GB"
+    )
 
 
 def decisions() -> Iterator[Figure]:

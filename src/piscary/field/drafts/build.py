@@ -182,7 +182,7 @@ def _draft_species(outline: Outline, species: str) -> None:
     if not sizes and not match:
         outline.account.warnings.append(
             f'No size categories are listed for "{species}", so there is no PSD. If it is a code, '
-            'use the common name, such as "Walleye"; if not, give the scenario size_categories.'
+            'name it, as --species "CODE=Walleye"; if not, give the scenario size_categories.'
         )
     if sizes and match in BY_HABITAT and not split_habitat(species)[1]:
         own = [habitat for habitat, each in BY_HABITAT[match].items() if each == sizes]

@@ -113,10 +113,11 @@ class Outline:
         for name in _SECTIONS:
             if name in _ONLY_IF_USED and name not in by_section.keys() | self.remarks.keys():
                 continue
+            if name == "alternatives":  # They come last, so that more can be added at the end.
+                lines += ["", f"[{MARKS}]", *_comment(_ABOUT_MARKS), *_mark_lines(self.in_order())]
             lines += ["", f"[{name}]"] if name else [""]
             lines += _comment(self.remarks.get(name, ""))
             lines += _lines(by_section.get(name, []))
-        lines += ["", f"[{MARKS}]", *_comment(_ABOUT_MARKS), *_mark_lines(self.in_order())]
         return "\n".join(lines) + "\n"
 
 

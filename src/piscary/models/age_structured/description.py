@@ -178,7 +178,8 @@ def conversion_notes(lake: Lake, solved: Sequence[Array | None]) -> list[str]:
             notes.append(
                 f"{key} was converted to a rate "
                 f"of being caught, fishing.{kind} = {span}, allowing for the baseline's rules and "
-                "release. Every alternative uses that rate."
+                "release. Every alternative uses that rate. Where inputs are uncertain, each "
+                "replicate has its own."
             )
     return notes
 

@@ -19,7 +19,13 @@ from piscary.present.comparison import (
 )
 from piscary.present.decisions import terminal_text
 from piscary.present.document import Block, Bullets, Document, Part, warnings_part
-from piscary.present.inputs import MOST_LISTED, alternative_rows, input_rows, inputs_part
+from piscary.present.inputs import (
+    MOST_LISTED,
+    alternative_rows,
+    input_rows,
+    inputs_part,
+    marked_inputs,
+)
 from piscary.present.numbers import in_sentence
 from piscary.present.resemblance import resemblance_part, resemblance_text
 from piscary.present.stock_scale import why_not_totals
@@ -176,7 +182,8 @@ def sheets(result: Result) -> dict[str, pd.DataFrame]:
         *input_rows(scenario, "metric"),
         *(("Alternatives", name, what, "") for name, what in alternative_rows(scenario, "metric")),
     ]
-    tables["inputs"] = pd.DataFrame(rows, columns=["group", "name", "value", "meaning"])
+    inputs = pd.DataFrame(rows, columns=["group", "name", "value", "meaning"])
+    tables["inputs"] = marked_inputs(inputs, scenario)
     metrics = {each.name: each for each in (*scenario.model.age_metrics, *result.metrics.values())}
     tables["metrics"] = pd.DataFrame(
         [(each.name, each.unit, each.meaning) for each in metrics.values()],
