@@ -70,7 +70,7 @@ def test_results_scale_with_area(lake):
             recruitment[curve] = recruitment[curve] | {"b": recruitment[curve]["b"] / 8}
     small, large = run(lake), run(large)
     for name, metric in small.metrics.items():
-        factor = 1 if metric.ratio or name == "spr" else 8
+        factor = 1 if metric.ratio or name in ("spr", "total_mortality") else 8
         assert large.values(name) == pytest.approx(
             factor * small.values(name), rel=1e-7, nan_ok=True
         ), name
