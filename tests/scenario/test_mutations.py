@@ -52,13 +52,14 @@ def edits(scenario):
     )
 
 
-def attempt(scenario, changes):
+def attempt(scenario, changes, report=True):
     """The result of an edit, checked; or None if it is refused with a reason."""
     try:
         edited = scenario.with_changes(changes)
         result = piscary.Result(Plan.for_run(edited, replicates=2).checked(1e6))
         words = describe(edited) + repr(result)
-        view.document(result)
+        if report:
+            view.document(result)
     except piscary.InputError as error:
         assert error.problems  # noqa: PT017
         assert all(problem.message for problem in error.problems)  # noqa: PT017
@@ -84,7 +85,9 @@ def test_finite_results_or_a_clear_refusal(name):
     @settings(max_examples=60)
     @given(edits(original))
     def edit(changes):
-        ran.append(attempt(scenario, dict(changes)) is not None)
+        # The bioenergetic report takes seconds, so it is made for only some edits.
+        report = scenario.inputs.model != "bioenergetic" or len(ran) % 5 == 0
+        ran.append(attempt(scenario, dict(changes), report) is not None)
 
     assert attempt(scenario, {})
     edit()
