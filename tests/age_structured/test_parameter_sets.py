@@ -10,6 +10,7 @@ import pytest
 
 import piscary
 from piscary.models.age_structured import settling
+from piscary.models.age_structured.fixed_fates import fates_are_fixed
 from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.record import Record
 from piscary.simulation.draws import Stream
@@ -134,6 +135,26 @@ def test_the_summary_is_the_same_whether_or_not_the_years_are_kept():
     plan = Plan.for_run(piscary.example("bass"), replicates=3)
     kept, not_kept = (piscary.Result(plan, keep_years=each).summary() for each in (True, False))
     assert kept.equals(not_kept)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_weight_is_missed_in_the_years_that_are_not_measured(seed):
+    lake = invented_lake(seed, 2, length_cv=0.1 * (seed % 2)) | {"summary_years": 1}
+    plan = Plan.for_run(piscary.Scenario(lake), replicates=2)
+    kept, not_kept = (piscary.Result(plan, keep_years=each).summary() for each in (True, False))
+    assert not_kept["mean"].to_numpy() == pytest.approx(kept["mean"].to_numpy(), nan_ok=True)
+
+
+def test_stocked_year_classes_add_up_as_when_each_is_followed():
+    changes = {"years": 14, "growth.length_cv": 0.1, "stocking": {"number": 9000, "every": 3}}
+    lake = piscary.example("texas-walleye").with_alternatives({}).with_changes(changes)
+    assert fates_are_fixed(lake.timeline_after())
+    # A dated change that changes nothing makes every replicate run in full.
+    followed = lake.with_changes({"changes.idle": {"from_year": 5, "stocking.every": 3}})
+    added, in_full = (piscary.run(each, replicates=2).yearly_values() for each in (lake, followed))
+    assert np.nanmax(added["stocked_return"]) > 0
+    for name, values in in_full.items():
+        assert added[name] == pytest.approx(values, nan_ok=True), name
 
 
 def test_neither_threads_nor_the_number_of_replicates_changes_a_set():

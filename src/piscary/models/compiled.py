@@ -8,7 +8,7 @@ from numba.core import event
 
 from piscary.models import compilation
 from piscary.models.compile_cache import cache_for
-from piscary.models.link_only import PIPELINE
+from piscary.models.pipelines import FOR_KERNELS, FOR_STEPS
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,7 +18,7 @@ _INNER = {
     **_OPTIONS,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
-    "pipeline_class": PIPELINE,
+    "pipeline_class": FOR_STEPS,
 }
 
 
@@ -33,11 +33,6 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
-def summing(function: F) -> F:
-    """As ``inlined``, for a sum that may be taken in any order, and so several terms at a time."""
-    return cast(F, numba.njit(forceinline=True, fastmath={"reassoc"}, **_INNER)(function))
-
-
 def viewing(function: F) -> F:
     """As ``inlined``, for a function that returns part of an array."""
     return cast(F, numba.njit(inline="always", **_INNER)(function))
@@ -48,7 +43,9 @@ def kernel(function: F) -> F:
     if numba.config.DISABLE_JIT:
         return function
     cache = cache_for(function)
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(
+        nogil=True, no_cfunc_wrapper=True, pipeline_class=FOR_KERNELS, **_OPTIONS
+    )(function)
     compiled._cache = cache  # Numba has no public way to give a function another cache.
     return cast(F, compiled)
 

@@ -2,7 +2,7 @@
 
 import functools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,7 +17,8 @@ from piscary.simulation.plan import Plan, Progress
 MOST_VALUES = 400_000_000
 """The most numbers that a result may hold: 3.2 GB."""
 _MOST_WARNINGS = 20
-_WORTH_SUMMING_APART = 2000
+_WORTH_TAKING_APART = 2000
+"""With this many values each, arrays are quicker one by one than copied into a stack."""
 _FEW = 0.05
 _HANDFUL = 3
 """In a short run, so many doubtful replicates may be mere chance."""
@@ -113,6 +114,12 @@ class _Recipe(NamedTuple):
         values[self.ratios] = ratio(values[self.ratios], arrays[self.below], scales)
         return values
 
+    def one_by_one(self, arrays: Sequence[Array]) -> Iterator[Array]:
+        divisors = dict(zip(self.ratios, zip(self.below, self.scales, strict=True), strict=True))
+        for row, above in enumerate(self.above):
+            below, scale = divisors.get(row, (None, 1.0))
+            yield arrays[above] if below is None else ratio(arrays[above], arrays[below], scale)
+
 
 @functools.lru_cache(maxsize=256)
 def _recipe(model: type[Model[Any]], sources: tuple[str, ...]) -> _Recipe:
@@ -170,14 +177,22 @@ class _Store:
             own = np.delete(np.arange(len(summary)), shared)
         self._write(self._by_replicate[:, index], recipe.metrics[own], draws.places, summary[own])
         if self._by_year is not None:
-            yearly = summary[..., None]
-            if self._years > 1:
-                stacked = self._stacked(arrays, draws.replicates, self._years)
-                yearly = recipe.apply(stacked.swapaxes(1, 2))
-            self._write(self._by_year[:, index], recipe.metrics, draws.places, yearly)
+            self._add_years(self._by_year[:, index], recipe, arrays, summary, draws)
         self._written.append((recipe.metrics, index, draws.places))
         self._filled[recipe.metrics, index] = True
         return index, outcome.warnings, outcome.doubts
+
+    def _add_years(
+        self, store: Array, recipe: _Recipe, arrays: Sequence[Array], summary: Array, draws: Stream
+    ) -> None:
+        if self._years == 1:
+            self._write(store, recipe.metrics, draws.places, summary[..., None])
+        elif draws.replicates * self._years < _WORTH_TAKING_APART:
+            stacked = self._stacked(arrays, draws.replicates, self._years)
+            self._write(store, recipe.metrics, draws.places, recipe.apply(stacked.swapaxes(1, 2)))
+        else:
+            for row, values in zip(recipe.metrics, recipe.one_by_one(arrays), strict=True):
+                store[row].swapaxes(0, 1)[draws.places] = values
 
     def _stacked(self, arrays: Sequence[Array], replicates: int, years: int) -> Array:
         """Their last years, by array, replicate, population and year."""
@@ -194,7 +209,7 @@ class _Store:
         NumPy's order of adding depends on the layout, so years that lie apart are copied first.
         """
         whole = replicates, self._populations, self._years
-        if replicates * self._span < _WORTH_SUMMING_APART:
+        if replicates * self._span < _WORTH_TAKING_APART:
             return _over_years(self._stacked(arrays, replicates, self._span))
         sums = np.empty((len(arrays), *whole[:2]))
         for row, values in enumerate(arrays):

@@ -34,8 +34,7 @@ _TASK_WORK = 70_000
 _TASK_WORK_IN_SETS = 200_000
 _SETUP_WORK = 500
 _MOST_TOGETHER = 16
-_MOST_CELLS_IN_A_TASK = 2**13
-_MOST_CELLS_IN_SETS = 2**14
+_MOST_CELLS_IN_A_TASK = 2**14
 
 
 def core_count() -> int:
@@ -210,8 +209,7 @@ class Plan:
         work = _TASK_WORK_IN_SETS if in_sets else _TASK_WORK / (count if self.drawn else 1)
         size = math.ceil(work / self._work_per_replicate)
         cells = len(inputs.year_labels()) * len(inputs.population_names())
-        most_cells = _MOST_CELLS_IN_SETS if in_sets else _MOST_CELLS_IN_A_TASK
-        size = min(size, max(1, most_cells // cells), self.replicates)
+        size = min(size, max(1, _MOST_CELLS_IN_A_TASK // cells), self.replicates)
         size -= size % BLOCK if size > BLOCK and size < self.replicates else 0
         together = math.ceil(_TASK_WORK / (size * self._work_per_replicate + _SETUP_WORK))
         # Alternatives share the work on their sets' baseline.

@@ -64,6 +64,7 @@ def _hazard(number: Parameter, rate: Any) -> Any:
     return -np.log1p(-np.minimum(rate, 1 - 1e-12)) if number.kind.unit == "share" else rate
 
 
+@functools.lru_cache(maxsize=4096)
 def _in_any_form(path: str) -> str:
     return _KIND_OF_RATE.sub(r"\1.rate", _SEX.sub("", path))
 

@@ -65,6 +65,10 @@ class Baseline:
         self._central = central if central and central.shapes == self.shapes else None
         self._variants: list[tuple[Any, Baseline]] = []
 
+    @property
+    def starts_at_rest(self) -> bool:
+        return all(each.initial is None for each in self.populations)
+
     def derived_for(self, lake: Lake) -> list[Derived]:
         """The values for a variant of this lake, which new rules or habitat leave as they are."""
         return [

@@ -1,6 +1,7 @@
 """The calls into the kernel, each for many parameter sets at once."""
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ NO_DETAIL = Detail(
 )
 _NO_STATE = State(np.zeros((0, 0, 0, 0)), np.zeros((0, 0, 0)), np.zeros((0, 0)))
 _NO_EGGS = np.zeros((0, 0, 0))
+_BYTES_IN_CACHE = 100_000
 
 
 class Projection(NamedTuple):
@@ -47,18 +49,23 @@ def project(
     return found
 
 
-def follow_recruits(
-    sets: Sets, chosen: Any, drivers: Records, steady: Records, state: State
-) -> None:
-    """Replace the chosen sets' ``steady`` values by those that they imply, and fill ``state``."""
-    life.follow_recruits(sets, chosen, drivers, _work(sets), _ledger(), steady, state, _NO_EGGS)
+def recruit_follower(
+    sets: Sets, drivers: Records, steady: Records, state: State, counts_catch: bool
+) -> Callable[[Any], None]:
+    """A call that replaces some sets' ``steady`` values by what they imply, and fills ``state``."""
+    room = _work(sets), _ledger(counts_catch)
+    return lambda chosen: life.follow_recruits(
+        sets, chosen, drivers, *room, steady, state, _NO_EGGS
+    )
 
 
 def lifetime_eggs(sets: Sets, drivers: Records, steady: Records) -> tuple[Array, Array]:
     """A recruit's eggs at equilibrium by set and population, unfished and fished."""
     eggs = np.zeros((*steady.shape, 2))
     chosen: Any = np.arange(len(steady))
-    life.follow_recruits(sets, chosen, drivers, _work(sets), _ledger(), steady, _NO_STATE, eggs)
+    life.follow_recruits(
+        sets, chosen, drivers, _work(sets), _ledger(False), steady, _NO_STATE, eggs
+    )
     return eggs[..., 0], eggs[..., 1]
 
 
@@ -90,18 +97,24 @@ def lined_up(shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
     return np.ndarray(shape, dtype, room, -room.__array_interface__["data"][0] % CACHE_LINE)
 
 
-def _ledger() -> Any:
+def _ledger(counts_catch: bool) -> Any:
     conditions, totals = layout.Conditions.dtype, layout.Totals.dtype
-    rooms: Any = np.zeros(3, conditions), np.zeros(3, totals), np.zeros(1, totals)
-    return life.Ledger(*rooms)
+    accounts: Any = np.zeros(3, conditions), np.zeros(3, totals), np.zeros(1, totals), counts_catch
+    return life.Ledger(*accounts)
 
 
 def by_field(totals: Records) -> dict[str, Array]:
     """Each field by replicate, population and year, with its years side by side in memory.
 
     One pass that rearranges them all is much quicker than a pass through the records for each.
+    It uses up ``totals``, since fresh memory for a copy costs more than the pass.
     """
-    return named_fields(totals.view(np.float64).reshape(*totals.shape, -1).swapaxes(2, 3).copy())
+    by_year = totals.view(np.float64).reshape(*totals.shape, -1)
+    table = by_year.reshape(by_year.swapaxes(2, 3).shape)
+    step = max(_BYTES_IN_CACHE // by_year[0].nbytes, 1)
+    for first in range(0, len(table), step):
+        table[first : first + step] = by_year[first : first + step].copy().swapaxes(2, 3)
+    return named_fields(table)
 
 
 def named_fields(table: Array) -> dict[str, Array]:

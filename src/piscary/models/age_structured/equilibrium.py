@@ -163,14 +163,24 @@ class Equilibrium:
             rest = Rest(self.state, self.steady, self.trends)
             settle(years.sets, years.drivers, start, precision, np.flatnonzero(unsolved), rest)
 
+    def moved(self, before: "Equilibrium", after: "Equilibrium") -> Records:
+        """These sets' steady values, changed in the proportions that one set's were."""
+        own, old, new = (each.steady.view(np.float64) for each in (self, before, after))
+        alike = (self.trends == Trend.STEADY).all(axis=1) & (before.trends == Trend.STEADY).all()
+        scales = alike[:, None] & (old > 0)
+        return np.where(scales, own * new / np.where(scales, old, 1), new).view(self.steady.dtype)
+
     def _solve(
         self, steady: Records, state: layout.State, inverse: Array | None
     ) -> fixed_point.Solution:
-        unknowns, drivers = _Unknowns(self.years, steady), self.years.usual_drivers
+        unknowns = _Unknowns(self.years, steady)
+        sets, drivers = self.years.sets, self.years.usual_drivers
+        counts_catch = self._precision is FINE or bool(self.years.effort_responds.any())
+        follow = engine.recruit_follower(sets, drivers, steady, state, counts_catch)
 
         def implied(values: Array, chosen: Any) -> Array:
             unknowns.write(chosen, values)
-            engine.follow_recruits(self.years.sets, chosen, drivers, steady, state)
+            follow(chosen)
             return unknowns.read(chosen)
 
         if inverse is None or len(inverse) != unknowns.size:

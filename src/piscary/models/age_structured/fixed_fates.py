@@ -43,7 +43,9 @@ class FixedFates:
         self._sets, count = sets, len(sets.fisheries)
         no_wild_recruits = steady_drivers((count, *sets.years.shape[1:]))
         no_wild_recruits["recruitment"] = 0
-        self._others = engine.project(sets, start, no_wild_recruits)
+        no_fingerlings = engine.copied(sets.years)
+        no_fingerlings["stocked"][sets.fisheries["stocking"]["period"][:, 0] == layout.NEVER] = 0
+        self._others = engine.project(sets._replace(years=no_fingerlings), start, no_wild_recruits)
         pairs = zip(inputs.stocks().values(), shapes, strict=True)
         recruit = as_state([at_schedule(each, count, shape, np.ones(1)) for each, shape in pairs])
         span = min(inputs.years, max(shape.ages for shape in shapes))

@@ -9,6 +9,8 @@ from piscary.models.protocol import Array
 
 _MOST_STEPS = 50
 _FIRST_REACH = 0.5
+_STUCK = 0.01
+"""Steps that have shrunk to this share of the error straddle a jump in g, not a solution."""
 
 
 class Solution(NamedTuple):
@@ -32,7 +34,7 @@ def solve(
     inverse, gap = inverse * np.ones((count, 1, 1)), implied(start, active) - start
     for _ in range(_MOST_STEPS):
         error = np.abs(gap).max(axis=1, initial=0)
-        if not (going := error > tolerance).all():
+        if not (going := (error > tolerance) & (reach[:, 0] > _STUCK * error)).all():
             solution.found[active] = error <= tolerance
             solution.inverse[active[~going]] = inverse[~going]
             active, x, gap, error = active[going], x[going], gap[going], error[going]

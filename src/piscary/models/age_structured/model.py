@@ -19,6 +19,7 @@ from piscary.models.age_structured.inputs import (
     SeveralPopulations,
 )
 from piscary.models.age_structured.kernel import layout
+from piscary.models.age_structured.kernel.record import Records
 from piscary.models.age_structured.metrics import AGE_METRICS, METRICS
 from piscary.models.age_structured.outputs import outputs, result_warnings
 from piscary.models.age_structured.spawning_potential import spawning_potential, without_feedback
@@ -122,8 +123,7 @@ class AgeStructured(Model[Lake]):
 
     def _first_state(self, draws: Draws) -> layout.State:
         """The lake in year 1 of these replicates: after the baseline's warm-up, if it has one."""
-        at_rest = all(each.initial is None for each in self._today.populations)
-        if not self.inputs.warm_up_years or (at_rest and not draws.random):
+        if not self.inputs.warm_up_years or (self._today.starts_at_rest and not draws.random):
             return self._state
         past, standing = self.baseline._past(draws), list(self._start[0])
         for index, population in enumerate(self.inputs.stocks().values()):
@@ -169,9 +169,19 @@ class AgeStructured(Model[Lake]):
         central = self._central
         is_alike = central and central._feeds_back and central.shapes == self.shapes
         guide = central._settled if central and is_alike else None
+        return Equilibrium(self._long_after, never_empty, guide, ROUGH, guess=self._guess(guide))
+
+    def _guess(self, guide: Equilibrium | None) -> Records | None:
+        """Steady values to solve from, if these sets' equilibrium under other rules is at hand."""
+        today, central = self._today, self._central
         anchored = any(each.responses for each in self._final_populations)
-        guess = self._today.equilibrium.steady if anchored else None
-        return Equilibrium(self._long_after, never_empty, guide, ROUGH, guess=guess)
+        if not (guide and central):
+            return today.equilibrium.steady if anchored else None
+        if self.baseline is not self and self.baseline._feeds_back:
+            return self.baseline._settled.moved(central.baseline._settled, guide)
+        if anchored or today.starts_at_rest:
+            return today.equilibrium.moved(central._today.equilibrium, guide)
+        return None
 
     @property
     def _final_populations(self) -> list[Population]:

@@ -59,7 +59,7 @@ def _mean_large_kept(small: float, large: float, dispersion: float, bag: int, qu
     is_large, odds = large / mean, mean / (mean + dispersion)
     exactly, more = _chance_of_none(mean, dispersion)
     has_room = 1.0 if quota else 0.0
-    one_short = is_large ** (quota - 1) if quota else 0.0
+    one_short = is_large ** (quota - 1.0) if quota else 0.0
     total = 0.0
     for before in range(bag):
         total += max(more, 0.0) * is_large * has_room

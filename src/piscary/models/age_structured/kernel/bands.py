@@ -1,7 +1,6 @@
 """Growth groups as bands of length.
 
-A *position* counts bands from the shortest: 2.5 is halfway through the third. Loops run over
-every band and mask the unwanted ones, which lets the compiler do several at a time.
+A *position* counts bands from the shortest: 2.5 is halfway through the third.
 """
 
 from typing import Any
@@ -10,11 +9,11 @@ import numpy as np
 
 from piscary.models.age_structured.groups import GROUPS
 from piscary.models.age_structured.kernel.layout import Bands, Cohort, Fishery, Numbers
-from piscary.models.compiled import inlined, step, summing
+from piscary.models.compiled import inlined, step
+from piscary.models.vectors import sum_between
 
 ROUNDING = 1e-9
 """A fish this many mm short of a limit has reached it: the gap is only rounding."""
-_PLACES = np.arange(float(GROUPS))
 
 
 @inlined
@@ -41,55 +40,19 @@ def share_above(bands: Bands, group: int, place: float) -> Any:
 
 
 @inlined
-def _is_between(group: int, first: float, stop: float) -> Any:
-    return (_PLACES[group] >= first) & (_PLACES[group] < stop)
-
-
-@summing
-def number_in(cohort: Cohort, first: float, stop: float) -> float:
-    """The fish in some whole bands."""
-    total = 0.0
-    for group in range(GROUPS):
-        number = cohort.number[group]
-        total += number if _is_between(group, first, stop) else 0.0
-    return total
-
-
-@summing
-def sums_in(
-    bands: Bands, cohort: Cohort, first: float, stop: float, other: Numbers
-) -> tuple[float, float]:
-    """Their sums of the multiples of weight and of another multiple, such as length."""
-    of_weight = of_other = 0.0
-    for group in range(GROUPS):
-        number = cohort.number[group]
-        inside = number if _is_between(group, first, stop) else 0.0
-        of_weight += inside * bands.weight[group]
-        of_other += inside * other[group]
-    return of_weight, of_other
-
-
-@inlined
-def scale(cohort: Cohort, first: float, stop: float, factor: float) -> None:
-    """Multiply the fish in some whole bands."""
-    for group in range(GROUPS):
-        cohort.number[group] *= factor if _is_between(group, first, stop) else 1.0
-
-
-@inlined
 def whole_number(fishery: Fishery, cohort: Cohort) -> Any:
     if not cohort.present:
         return 0.0
     if fishery.groups == 1:
         return cohort.number[0]
-    return number_in(cohort, 0.0, float(GROUPS))
+    return sum_between(cohort.number, 0, GROUPS)
 
 
 @inlined
-def number_above(bands: Bands, cohort: Cohort, place: float, stop: float) -> Any:
+def number_above(bands: Bands, cohort: Cohort, place: float, stop: int) -> Any:
     """The fish from a position up to the start of a later band."""
     first = index(place)
-    whole = number_in(cohort, first + 1.0, stop)
+    whole = sum_between(cohort.number, first + 1, stop)
     return whole + cohort.number[first] * share_above(bands, first, place)
 
 
@@ -117,10 +80,11 @@ def part_sums(
 @step
 def add_to_histogram(counts: Numbers, low: float, high: float, number: float) -> None:
     """Spread fish evenly between two lengths, given in bins. The last bin has no upper end."""
-    first, last = int(min(low, len(counts) - 1)), int(min(high, len(counts) - 1))
+    end = len(counts) - 1.0
+    first, last = int(min(low, end)), int(min(high, end))
     if first >= last:
         counts[first] += number
         return
     for each in range(first, last + 1):
         top = high if each == last else each + 1
-        counts[each] += number * (top - max(low, each)) / (high - low)
+        counts[each] += number * (top - max(low, float(each))) / (high - low)

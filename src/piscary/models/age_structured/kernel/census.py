@@ -8,6 +8,7 @@ from piscary.models.age_structured.kernel import bands, fishing
 from piscary.models.age_structured.kernel.layout import Cohort, Fishery, Numbers, Slice, Totals
 from piscary.models.age_structured.kernel.period import catchables_in
 from piscary.models.compiled import inlined, step
+from piscary.models.vectors import dot_between
 
 
 @step
@@ -18,7 +19,8 @@ def count_cohort(fishery: Fishery, cohort: Cohort, totals: Totals) -> Any:
     number = length = weight = cohort.number[0]
     if fishery.groups > 1:
         number, spread = bands.whole_number(fishery, cohort), fishery.bands
-        weight, length = bands.sums_in(spread, cohort, 0.0, float(GROUPS), spread.length)
+        weight = dot_between(cohort.number, spread.weight, 0, GROUPS)
+        length = dot_between(cohort.number, spread.length, 0, GROUPS)
     totals.number += number
     if cohort.age >= fishery.counted_age:
         totals.counted += number
@@ -52,7 +54,7 @@ def _reaching(fishery: Fishery, cohort: Cohort, place: float, number: float) -> 
     """Of a cohort's ``number``, those past a position."""
     if place == fishery.groups:
         return 0.0
-    return bands.number_above(fishery.bands, cohort, place, float(GROUPS)) if place else number
+    return bands.number_above(fishery.bands, cohort, place, GROUPS) if place else number
 
 
 @step

@@ -20,19 +20,19 @@ from piscary.models.age_structured.kernel.layout import (
 )
 from piscary.models.compiled import inlined, step
 
-_WITH_NO_BAG, _AS_KEPT = range(2)
+_WITH_NO_BAG, _AS_KEPT = np.arange(2, dtype=np.uint32)
 
 
 @inlined
 def _meet(
-    fishery: Fishery, conditions: Conditions, piece: Slice, period: int, kept: float, use: int
+    fishery: Fishery, conditions: Conditions, piece: Slice, period: int, kept: float, use: Any
 ) -> tuple[Any, Any]:
     """A slice's total rate of dying, and what turns its rates into shares."""
     total = piece.natural + piece.fishing * fates.killing(fishery.anglers, period, kept)
     if not fishery.deaths.competing:
         return total, fates.scaling_down(piece.natural + piece.fishing)
     # Most ages and years share their rates, which spares the exponential.
-    place = np.uint32(use), np.uint32(period), piece.kind
+    place = use, np.uint32(period), piece.kind
     if total != conditions.last_rate[place] or total == 0:
         conditions.last_rate[place] = total
         conditions.last_mean[place] = fates.mean_survival(total)

@@ -39,10 +39,11 @@ class Ledger(NamedTuple):
     conditions: Sequence[Conditions]
     totals: Sequence[Totals]
     zeros: Sequence[Totals]
+    counts_catch: bool
 
 
 class Life(NamedTuple):
-    """What one cohort lives by. ``cohorts`` holds just that one."""
+    """What one cohort lives by. It is the first of ``cohorts``."""
 
     fishery: Fishery
     rates: Sequence[Sequence[Sequence[Rates]]]
@@ -76,7 +77,7 @@ def follow_recruits(
                 row(sets.fisheries, index)[0, population],
                 row(sets.rates, index)[0, population],
                 row(sets.points, index),
-                work.cohorts[0, :1],
+                work.cohorts[0],
                 work.slices[0, 0],
             )
             own, luck = everyone[population], row(drivers, index)[population]
@@ -121,16 +122,14 @@ def _hold(steady: Steady, effort: float, conditions: Conditions) -> None:
 
 @step
 def _live_year(life: Life, conditions: Conditions, stocked: float, totals: Totals) -> None:
-    fishery, rates, points, cohorts, slices = life
-    census.count_cohort(fishery, cohorts[0], totals)
+    fishery, rates, points, room, slices = life
+    cohorts = room[:1]  # Here, so that the compiler sees that the loops over them can go.
     for period in range(fishery.periods):
         cohorts[0].last_length[period] = 0
         count = live_period(
             fishery, rates[period], points, conditions, cohorts, period, stocked, slices, totals
         )
         bury(fishery, cohorts, slices, count)
-    if cohorts[0].age >= fishery.counted_age:
-        totals.survivors += bands.whole_number(fishery, cohorts[0])
 
 
 @inlined
@@ -177,7 +176,7 @@ def _fill_lake(
     fishery = life.fishery
     for account in range(len(ledger.totals)):
         _hold(steady, effort, ledger.conditions[account])
-        ledger.conditions[account].counted = account != TRIAL
+        ledger.conditions[account].counted = ledger.counts_catch and account != TRIAL
         ledger.totals[account] = ledger.zeros[0]
     for youngest in range(0, fishery.cohorts, fishery.ages):
         origin, sex = divmod(youngest // fishery.ages, fishery.sexes)
@@ -190,7 +189,11 @@ def _fill_lake(
             length[place] = cohort.length
             for group in range(fishery.groups):
                 number[place, group] = cohort.number[group] if cohort.present else 0.0
-            _live_year(life, ledger.conditions[origin], stocked, ledger.totals[origin])
+            totals = ledger.totals[origin]
+            census.count_cohort(fishery, cohort, totals)
+            _live_year(life, ledger.conditions[origin], stocked, totals)
+            if age >= fishery.counted_age:
+                totals.survivors += bands.whole_number(fishery, cohort)
 
 
 @step

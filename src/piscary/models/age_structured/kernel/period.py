@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from piscary.models.age_structured.groups import GROUPS
 from piscary.models.age_structured.kernel import bands, fishing, renewal
 from piscary.models.age_structured.kernel.layout import (
     GIVEN,
@@ -16,6 +17,7 @@ from piscary.models.age_structured.kernel.layout import (
 )
 from piscary.models.age_structured.kernel.slices import grow_and_slice
 from piscary.models.compiled import inlined, step
+from piscary.models.vectors import scale_between
 
 
 @step
@@ -72,11 +74,15 @@ def bury(fishery: Fishery, cohorts: Sequence[Cohort], slices: Sequence[Slice], c
         return
     for index in range(count):
         piece = slices[index]
-        if piece.last > piece.first + 1:
-            inner = piece.first + 1.0, float(piece.last)
-            bands.scale(cohorts[piece.cohort], *inner, 1 - piece.dying)
+        number = cohorts[piece.cohort].number
+        if piece.whole:
+            scale_between(number, 1 - piece.dying, 0, GROUPS)
+        elif piece.last > piece.first + 1:
+            scale_between(number, 1 - piece.dying, piece.first + 1, piece.last)
     for index in range(count):
         piece = slices[index]
+        if piece.whole:
+            continue
         number = cohorts[piece.cohort].number
         if piece.last > piece.first:
             number[piece.last] = max(number[piece.last] - piece.tail * piece.dying, 0.0)

@@ -18,6 +18,7 @@ from piscary.models.age_structured.kernel.layout import (
     Totals,
 )
 from piscary.models.compiled import inlined, step
+from piscary.models.vectors import dot_between
 
 MOST_RECRUITS_PER_HA = 1e12
 """Keeps a population that explodes finite."""
@@ -55,7 +56,8 @@ def _spawners(fishery: Fishery, points: Numbers, cohort: Cohort) -> tuple[float,
     weight = eggs = cohort.number[0]
     if fishery.groups > 1:
         head = cohort.number[first] * bands.share_above(spread, first, place)
-        weight, eggs = bands.sums_in(spread, cohort, first + 1.0, float(GROUPS), spread.eggs)
+        weight = dot_between(cohort.number, spread.weight, first + 1, GROUPS)
+        eggs = dot_between(cohort.number, spread.eggs, first + 1, GROUPS)
         weight, eggs = weight + head * spread.weight[first], eggs + head * spread.eggs[first]
     if spawning.fecundity.form == layout.ABSENT:
         return weight * cohort.weight, weight * cohort.weight
@@ -71,7 +73,9 @@ def _spawners_by_group(
     for group in range(int(place), fishery.groups):
         grams = cohort.weight * spread.weight[group]
         mature = cohort.number[group] * bands.share_above(spread, group, place)
-        mature *= min(evaluate(spawning.maturity, points, cohort.length * spread.length[group]), 1)
+        mature *= min(
+            evaluate(spawning.maturity, points, cohort.length * spread.length[group]), 1.0
+        )
         weight += mature * grams
         eggs += mature * evaluate(spawning.fecundity, points, grams)
     return weight, weight if spawning.fecundity.form == layout.ABSENT else eggs

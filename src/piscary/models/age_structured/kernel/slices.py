@@ -1,5 +1,6 @@
 """Grow each cohort through a period, and cut it into slices that anglers treat alike."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,8 +23,10 @@ from piscary.models.age_structured.kernel.layout import (
 )
 from piscary.models.age_structured.kernel.renewal import weight_at
 from piscary.models.compiled import inlined, step
+from piscary.models.vectors import dot_between, sum_between
 
 _VANISHED = 1e-200
+_END = float(GROUPS)
 
 
 @step
@@ -40,9 +43,10 @@ def grow_and_slice(
 
     In a year that repeats the last, they must be those that this period had then.
     """
+    weighed = conditions.measured or _weight_matters(fishery, period)
     for index in range(len(cohorts)):
         if cohorts[index].present:
-            _grow(fishery, cohorts[index], period)
+            _grow(fishery, cohorts[index], period, weighed)
     if fishery.groups == 1:
         return _keep_whole(fishery, rates, points, conditions, cohorts, period, slices)
     if not conditions.repeats:
@@ -84,11 +88,19 @@ def _set_rates(
 
 
 @inlined
-def _grow(fishery: Fishery, cohort: Cohort, period: int) -> None:
+def _weight_matters(fishery: Fishery, period: int) -> Any:
+    """Whether weight at a period's end bears on deaths, on spawning or on 1 January's biomass."""
+    ends = (period + 1 == fishery.periods) | (period + 1 == fishery.spawning.period)
+    return ends | (fishery.deaths.weight_exponent != 0)
+
+
+@inlined
+def _grow(fishery: Fishery, cohort: Cohort, period: int, weighed: bool) -> None:
     length, weight = cohort.length, cohort.weight
     gain = cohort.gain * fishery.growth.share[period]
     if gain > 0:
-        cohort.length = length + gain
+        cohort.length, cohort.weight = length + gain, math.nan
+    if weighed and math.isnan(cohort.weight):
         if cohort.length != cohort.last_length[period]:
             cohort.last_length[period] = cohort.length
             cohort.last_weight[period] = weight_at(fishery, cohort.length)
@@ -150,12 +162,13 @@ def _cut(
         if not cohort.present:
             continue
         fished = rates[cohort.sex][cohort.age].fishing * effort > 0
+        # Where rates vary smoothly with size, no slice spans two bands.
+        by_band = (fishery.anglers.graded & fished) | (fishery.deaths.weight_exponent != 0)
         shortest, per_mm = _scale(fishery.bands, cohort.mean_length)
         kind, start = _class_of(fishery, shortest), 0.0
         while start < GROUPS:
-            top = min((fishery.classes.top[kind] - shortest) * per_mm, GROUPS) if fished else GROUPS
-            # Where rates vary smoothly with size, no slice spans two bands.
-            stop = min(top, bands.index(start) + 1.0) if fishery.anglers.graded else top
+            top = min((fishery.classes.top[kind] - shortest) * per_mm, _END) if fished else _END
+            stop = min(top, bands.index(start) + 1.0) if by_band else top
             if stop > start:
                 piece = slices[bands.index(count)]
                 piece.cohort, piece.kind = index, kind
@@ -169,6 +182,11 @@ def _cut(
 
 @inlined
 def _place(spread: Bands, start: float, stop: float, piece: Slice) -> None:
+    piece.whole = (start == 0) & (stop == GROUPS)
+    if piece.whole:
+        piece.start, piece.stop, piece.first, piece.last = 0.0, GROUPS, 0, GROUPS - 1
+        piece.head_share = piece.tail_share = 1.0
+        return
     low, high = np.floor(start), np.ceil(stop) - 1
     first, last = bands.index(low), bands.index(high)
     piece.start, piece.stop, piece.first, piece.last = start, stop, first, last
@@ -199,8 +217,7 @@ def _fill(
     for index in range(len(slices) if counted or has_bag(fishery.anglers) else 0):
         piece = slices[index]
         if piece.last > piece.first + 1 and (counted or fishery.classes.legal[piece.kind] > 0):
-            inner = piece.first + 1.0, float(piece.last)
-            piece.number += bands.number_in(cohorts[piece.cohort], *inner)
+            piece.number += sum_between(cohorts[piece.cohort].number, piece.first + 1, piece.last)
     for index in range(len(slices) if conditions.measured or graded else 0):
         if slices[index].exposed or graded:
             _measure(spread, cohorts[slices[index].cohort], slices[index])
@@ -220,10 +237,8 @@ def _measure(spread: Bands, cohort: Cohort, piece: Slice) -> None:
     length, weight = bands.part_sums(spread, cohort, first, piece.start - first, top)
     if last > first:
         tail_length, tail_weight = bands.part_sums(spread, cohort, last, 0.0, piece.stop - last)
-        inner = first + 1.0, float(last)
-        inner_weight, inner_length = bands.sums_in(spread, cohort, *inner, spread.length)
-        length += tail_length + inner_length
-        weight += tail_weight + inner_weight
+        length += tail_length + dot_between(cohort.number, spread.length, first + 1, last)
+        weight += tail_weight + dot_between(cohort.number, spread.weight, first + 1, last)
     each = 1 / piece.number
     piece.length *= length * each
     piece.weight *= weight * each
@@ -248,4 +263,4 @@ def _above(spread: Bands, cohort: Cohort, place: float, piece: Slice) -> Any:
     if place >= high:
         share = bands.share_between(spread, piece.last, place - high, piece.stop - high)
         return cohort.number[piece.last] * share
-    return bands.number_above(spread, cohort, place, high) + piece.tail
+    return bands.number_above(spread, cohort, place, piece.last) + piece.tail

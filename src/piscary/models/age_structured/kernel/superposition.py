@@ -1,4 +1,4 @@
-"""The yearly cycle of a lake in which every wild recruit meets the same fate."""
+"""The yearly cycle of a lake in which every recruit, wild or stocked, meets the same fate."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,9 +7,11 @@ from piscary.models.age_structured.kernel import layout
 from piscary.models.age_structured.kernel.bands import index
 from piscary.models.age_structured.kernel.feedback import felt_density
 from piscary.models.age_structured.kernel.layout import Drivers, Numbers, Sets, Totals
-from piscary.models.age_structured.kernel.renewal import wild_recruits
+from piscary.models.age_structured.kernel.renewal import fingerlings, wild_recruits
 from piscary.models.age_structured.kernel.year import row
 from piscary.models.compiled import kernel
+
+_HARVEST = Totals.dtype.fields["harvest"][1] // 8  # type: ignore[index]
 
 
 class Room(NamedTuple):
@@ -29,7 +31,7 @@ def add_year_classes(
     room: Room,
     table: Numbers,
 ) -> None:
-    """Add each wild year class to the ``others``, as a multiple of one recruit's lifetime.
+    """Add each year class to the ``others``, as a multiple of one recruit's lifetime.
 
     Both run year by year with each year's totals side by side. ``table`` gets the sums, by
     replicate, population, field and year.
@@ -55,10 +57,14 @@ def add_year_classes(
                 )
                 luck = drivers[replicate][population][year].recruitment
                 wild *= luck * fishery.recruitment.young_spared
+                stocked = fingerlings(fishery, calendar[population, year].stocked)
                 later = as_numbers[population, (year + 1) * fields :]
                 lifetime = row(lifetimes, replicate)[population]
                 for place in range(min(len(later), fishery.ages * fields)):
-                    later[place] += wild * lifetime[place]
+                    later[place] += (wild + stocked) * lifetime[place]
+                for age in range(min(years - 1 - year, fishery.ages) if stocked else 0):
+                    harvest = stocked * lifetime[age * fields + _HARVEST]
+                    totals[population][year + 1 + age].stocked_harvest += harvest
         for population in range(populations):
             for field in range(fields):
                 by_year = table[replicate, population, field]
