@@ -141,6 +141,10 @@ class Model(ABC, Generic[In]):
         """What the model worked out or assumed on the user's behalf, shown with every result."""
         return []
 
+    def solved(self) -> Mapping[str, float]:
+        """The values that it worked out for the inputs' ``solved_paths``."""
+        return {}
+
     def risks(self) -> Mapping[tuple[str, str], str]:
         """By population and "chance" metric, the event in words: "biomass falls below 5 kg/ha"."""
         return {}

@@ -72,6 +72,18 @@ class Inputs(Section):
         """By path, the spreads of inputs that are uncertain though the scenario is silent."""
         return {}
 
+    def solved_paths(self) -> Sequence[str]:
+        """The paths of the inputs that the model works out from others, as ``Model.solved``."""
+        return ()
+
+    def displaced_by(self, path: str) -> Iterable[str]:
+        """The paths, in other tables, that a value set at this path takes the place of."""
+        return ()
+
+    def keeps_its_risk(self, path: str) -> bool:
+        """Whether whatever could replace this uncertain input is uncertain by default."""
+        return False
+
     def work(self) -> float:
         """About how many microseconds one replicate takes on one core, to size a request."""
         return 100.0

@@ -13,7 +13,6 @@ from piscary.errors import InputError, Problem, printable
 from piscary.files import PathLike, read_bytes, write_whole
 from piscary.models import MODEL_NAMES, model_named
 from piscary.models.protocol import Array, Model
-from piscary.models.sections.responses import displaced_by
 from piscary.scenario import comments, toml
 from piscary.scenario.declarations import Parameter, cautions, parameters
 from piscary.scenario.inputs import DEFAULT_MODEL, FORMAT, RUN_KEYS, Inputs
@@ -223,9 +222,8 @@ class Scenario:
     def _lost_draws(self) -> Iterator[str]:
         if not self.uncertain:
             return
-        # Fish stocked by size have an uncertain survival of their own.
         drawn = (path for each in self.uncertain for path in each.parts)
-        sources = [path for path in drawn if not path.endswith("stocking.survival")]
+        sources = [path for path in drawn if not self.inputs.keeps_its_risk(path)]
         links = Links(self.alternatives[BASELINE].timeline, self._numbers, sources)
         lost = (p for name, each in self.alternatives.items() for p in links.lost_by(name, each))
         for problem in itertools.islice(lost, 3):
@@ -274,7 +272,8 @@ class Scenario:
         solved = self._solved_among((k.partition(".")[2] for k in spreads), changes)
         marks = {f"{MARKS}.{k}": _SOLVED for k in solved if k not in changes} | marks
         changes = solved | changes
-        rivals = (each for k, v in changes.items() if not is_none(v) for each in displaced_by(k))
+        given = (path for path, value in changes.items() if not is_none(value))
+        rivals = (each for path in given for each in self.inputs.displaced_by(path))
         changes = {each: "none" for each in rivals if lookup(self._data, each)} | changes
         try:
             data = dict(self._changed(self._data, [changes]))
@@ -298,18 +297,17 @@ class Scenario:
 
     def _solved_among(self, paths: Iterable[str], changes: Changes) -> dict[str, float]:
         """A range that ``changes`` gives must hold the rate, so the rate is brought within it."""
-        wanted = [path for path in paths if "fishing.instantaneous" in path]
-        if not wanted or self.inputs.model != "age-structured":
-            return {}
-        baseline: Any = self.model(self.timeline_after())
-        solved = {}
-        for path, rate in baseline.catch_rates().items():
-            if any(overlap(path, each) for each in wanted):
-                ends = changes.get(f"uncertain.{path}") or changes.get(f"uncertain.{path}.range")
-                with contextlib.suppress(TypeError, ValueError):
-                    low, high = ends  # type: ignore[misc]
-                    rate = min(max(rate, low), high)
-                solved[path] = rate
+        inside = [f"{path}." for path in paths]
+        wanted = [
+            p for p in self.inputs.solved_paths() if any(e.startswith(f"{p}.") for e in inside)
+        ]
+        rates = self.model(self.timeline_after()).solved() if wanted else {}
+        solved = {path: rates[path] for path in wanted}
+        for path, rate in solved.items():
+            ends = changes.get(f"uncertain.{path}") or changes.get(f"uncertain.{path}.range")
+            with contextlib.suppress(TypeError, ValueError):
+                low, high = ends  # type: ignore[misc]
+                solved[path] = min(max(rate, low), high)
         return solved
 
     def _outdated_uncertainty(self, changes: Changes, data: Changes) -> Iterator[str]:

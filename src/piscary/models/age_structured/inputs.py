@@ -1,6 +1,6 @@
 """The age-structured model's scenario: one population at the top level, or several by name."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -17,7 +17,7 @@ from piscary.models.sections.mortality import Losses, NaturalMortality
 from piscary.models.sections.observed import Observed
 from piscary.models.sections.periods import Periods, PeriodStarts
 from piscary.models.sections.reproduction import Age, Recruitment, Spawning
-from piscary.models.sections.responses import Responses
+from piscary.models.sections.responses import Responses, responses_displaced_by
 from piscary.models.sections.stocking import RULE_SPREADS, Stocking
 from piscary.scenario.dates import FIRST_OF_EACH_MONTH
 from piscary.scenario.inputs import (
@@ -314,6 +314,19 @@ class Lake(Projection):
             if each.stocking.survives_by_size
             for key, spread in RULE_SPREADS.items()
         }
+
+    def solved_paths(self) -> Sequence[str]:
+        return [
+            self.path_to(index, "fishing.instantaneous")
+            for index, each in enumerate(self.stocks().values())
+            if each.fishing.total_mortality is not None
+        ]
+
+    def displaced_by(self, path: str) -> Iterable[str]:
+        return responses_displaced_by(path)
+
+    def keeps_its_risk(self, path: str) -> bool:
+        return path.endswith("stocking.survival")  # Fish stocked by size have their own.
 
     def work(self) -> float:
         cells = (

@@ -294,8 +294,7 @@ class AgeStructured(Model[Lake]):
             self.inputs, [each.catch_rates for each in self._derived[0]]
         )
 
-    def catch_rates(self) -> dict[str, float]:
-        """The rates of being caught that were solved from total mortality, by their paths."""
+    def solved(self) -> Mapping[str, float]:
         pairs = zip(self.inputs.stocks().values(), self._derived[0], strict=True)
         return {
             self.inputs.path_to(index, "fishing.instantaneous"): float(own.catch_rates.max())

@@ -17,7 +17,7 @@ _RIVALS = {
 }
 
 
-def displaced_by(path: str) -> Iterator[str]:
+def responses_displaced_by(path: str) -> Iterator[str]:
     """The paths of the responses that a curve set at this path takes the place of."""
     for curve, keys in _RIVALS.items():
         if match := re.match(rf"(populations\.[^.]+\.)?{curve}(\.|$)", path):
