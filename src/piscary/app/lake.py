@@ -54,7 +54,7 @@ class Record:
     after: str = ""
 
 
-class Lake:
+class OpenLake:
     """It has an ``editor`` once it has a file that makes sense, and ``unreadable`` says why not.
 
     ``answers`` holds, by page, what was entered that is not part of a scenario.

@@ -15,7 +15,7 @@ import jinja2
 from piscary.app import limits
 from piscary.app.editing import labels
 from piscary.app.gallery import Gallery
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.app.pages.brief import Brief
 from piscary.app.pages.compare import Compare
 from piscary.app.pages.describe import Describe, Inputs, Text
@@ -147,7 +147,7 @@ class Screen:
                 return ""
             return self._act(page, page.lake, action)
 
-    def _act(self, page: Page, lake: Lake, action: Mapping[str, Any]) -> str:
+    def _act(self, page: Page, lake: OpenLake, action: Mapping[str, Any]) -> str:
         """An edit is one step. One made on an outdated page waits for the user's word."""
         verb, author, seen = action["action"], action["tab"], action["seen"]
         is_behind = (

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from piscary.app.folder import Folder, digest, from_json, read_key
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.errors import InputError
 
 _MOST_WITH_RUNS = 3
@@ -37,8 +37,8 @@ class Shelf:
 
     def __init__(self, home: Path, notify: Callable[[], None]) -> None:
         self.home, self.key, self._notify = home, read_key(home), notify
-        self.desk = Lake(Folder(home / "desk", self.key), notify)
-        self._open: dict[str, Lake] = {}
+        self.desk = OpenLake(Folder(home / "desk", self.key), notify)
+        self._open: dict[str, OpenLake] = {}
         self._lock = threading.Lock()
 
     def _folder(self, name: str, among: str = "lakes") -> Path:
@@ -47,11 +47,11 @@ class Shelf:
             raise InputError("there is no lake at this address. It may have been removed.")
         return found
 
-    def lake(self, name: str) -> Lake:
+    def lake(self, name: str) -> OpenLake:
         with self._lock:
             is_unsaved = name in self._open and self._open[name].unsaved
             path = self._open[name].folder.path if is_unsaved else self._folder(name)
-            lake = self._open.pop(name, None) or Lake(Folder(path, self.key), self._notify)
+            lake = self._open.pop(name, None) or OpenLake(Folder(path, self.key), self._notify)
             self._open[name] = lake
             for other in list(self._open.values())[:-_MOST_WITH_RUNS]:
                 other.runs = {}
@@ -71,10 +71,10 @@ class Shelf:
             found += [entry] if entry else []
         return sorted(found, key=lambda each: -each.changed)
 
-    def create(self, name: str, fill: Callable[[Lake], None], before: str = "") -> Lake:
+    def create(self, name: str, fill: Callable[[OpenLake], None], before: str = "") -> OpenLake:
         """A lake as ``fill`` leaves it: a new one, unless just such a one is still untouched."""
         path = self.home / "lakes" / f"{file_stem(name)[:40]}-{secrets.token_hex(4)}"
-        lake = Lake(Folder(path, self.key), self._notify)
+        lake = OpenLake(Folder(path, self.key), self._notify)
         fill(lake)
         state = digest(lake.state())
         if same := next((each for each in self.listed() if each.untouched == state), None):

@@ -18,7 +18,7 @@ from piscary.app.editing.catalogue import (
     within,
 )
 from piscary.app.editing.form import Chooser, Field, Form, Group, Node
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.app.limits import bounded_plan
 from piscary.app.pages.editing import EditingPage
 from piscary.app.pages.rule_form import RuleForm
@@ -152,7 +152,7 @@ class Text(EditingPage):
     name, title, step = "file", "The file", "lake"
 
     @staticmethod
-    def suits(lake: Lake) -> bool:
+    def suits(lake: OpenLake) -> bool:
         return bool(lake.file)
 
     def on_write(self, value: str) -> None:

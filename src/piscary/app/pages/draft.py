@@ -11,7 +11,7 @@ from piscary.app.editing.form import Form
 from piscary.app.editing.labels import option_label
 from piscary.app.editing.sheet import Sheet
 from piscary.app.folder import digest, to_json
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.app.pages.page import Page, Uploads, stored
 from piscary.app.pages.rule_form import RuleForm
 from piscary.app.tasks import Task
@@ -55,7 +55,7 @@ class Drafting(Page):
     name, title, step = "draft", "Start a lake", "lake"
 
     @staticmethod
-    def suits(lake: Lake) -> bool:
+    def suits(lake: OpenLake) -> bool:
         return "files" in lake.answers.get("draft", {})
 
     def tasks(self) -> list[Task[Any]]:

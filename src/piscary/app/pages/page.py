@@ -10,7 +10,7 @@ from urllib.parse import quote, urlencode
 
 from piscary.app import limits
 from piscary.app.editing.editor import Editor
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.app.shelf import Shelf, file_stem
 from piscary.app.tasks import Task
 from piscary.errors import Problem
@@ -66,7 +66,7 @@ def address(lake: str, page: str, **query: str) -> str:
     return (f"/lakes/{quote(lake)}/{page}" if lake else f"/{page}") + f"?{asked}" * bool(asked)
 
 
-def stored(lake: Lake, files: Uploads) -> list[tuple[str, str]]:
+def stored(lake: OpenLake, files: Uploads) -> list[tuple[str, str]]:
     """The name of each uploaded file, and the part of the lake's folder that now holds it."""
     return [(name, lake.folder.put(content)) for name, content in limits.uploaded(files)]
 
@@ -84,12 +84,12 @@ class Page:
     """The page under which the steps show this one, if not itself."""
     has_lake: ClassVar[bool] = True
 
-    def __init__(self, shelf: Shelf, lake: Lake, tab: Tab, query: dict[str, str]) -> None:
+    def __init__(self, shelf: Shelf, lake: OpenLake, tab: Tab, query: dict[str, str]) -> None:
         self.shelf, self.lake, self.tab, self.query = shelf, lake, tab, query
         self.then, self.did = "", "the last change"
 
     @staticmethod
-    def suits(lake: Lake) -> bool:
+    def suits(lake: OpenLake) -> bool:
         return lake.editor is not None
 
     @property

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from piscary.app import limits
-from piscary.app.lake import Lake
+from piscary.app.lake import OpenLake
 from piscary.app.pages.page import Page, Uploads, address, stored
 from piscary.errors import InputError, Problem
 from piscary.scenario import toml
@@ -43,14 +43,14 @@ class Start(Page):
 
     name, title, has_lake = "start", "Start", False
 
-    def _create(self, name: str, fill: Callable[[Lake], None]) -> None:
+    def _create(self, name: str, fill: Callable[[OpenLake], None]) -> None:
         lake = self.shelf.create(name, fill, self.tab.lake)
         self.then = address(lake.id, "lake")
         if lake.editor and lake.answers.get("assessment"):
             self.then = address(lake.id, "explore", tool="assessment")
 
     def on_example(self, name: str) -> None:
-        def fill(lake: Lake) -> None:
+        def fill(lake: OpenLake) -> None:
             lake.open(example_text(name), name)
             if name == "history-lake":
                 table = lake.folder.put(example_table("history").encode())
@@ -59,7 +59,7 @@ class Start(Page):
         self._create(name, fill)
 
     def on_history(self, files: Uploads) -> None:
-        def fill(lake: Lake) -> None:
+        def fill(lake: OpenLake) -> None:
             lake.answers = {"draft": {"files": []}, "assessment": {"history": stored(lake, files)}}
 
         self._create("lake", fill)
@@ -84,7 +84,7 @@ class Start(Page):
             self.on_scenario(files)
             return
 
-        def fill(lake: Lake) -> None:
+        def fill(lake: OpenLake) -> None:
             lake.answers["draft"] = {"files": stored(lake, files)}
 
         self._create(name.rpartition(".")[0], fill)
