@@ -3,13 +3,10 @@
 import codecs
 import contextlib
 import filecmp
-import hashlib
 import itertools
 import os
 import re
-import secrets
 import shutil
-import zipfile
 from pathlib import Path
 from typing import IO
 
@@ -110,7 +107,7 @@ def write_whole(path: PathLike, content: str | bytes) -> Path:
     check_writable(path)
     payload = content.encode("utf-8") if isinstance(content, str) else content
     target = Path(path).resolve()
-    draft = target.with_name(f".piscary-{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".piscary-{os.urandom(6).hex()}.part")
     kept = None
     try:
         if Path(path).exists() and not Path(path).is_file():
@@ -140,6 +137,9 @@ def write_whole(path: PathLike, content: str | bytes) -> Path:
 
 def word_seal(file: Path | IO[bytes]) -> str:
     """A digest of a Word file, for its properties. It no longer matches once the file is edited."""
+    import hashlib
+    import zipfile
+
     with zipfile.ZipFile(file) as archive:
         parts = sorted((each.filename, each.CRC, each.file_size) for each in archive.infolist())
     listing = repr([each for each in parts if each[0] != "docProps/core.xml"])
@@ -151,6 +151,8 @@ def _kind_of_output(path: Path) -> str | None:
         content = file.read(_LARGEST_OUTPUT)
     if not content.startswith(b"PK"):
         return next((k for k, mark in _OUTPUTS.items() if re.match(mark, content, re.DOTALL)), None)
+    import zipfile
+
     with contextlib.suppress(Exception), zipfile.ZipFile(path) as book:  # It may be damaged.
         about = book.read("docProps/core.xml").decode()
         if "word/document.xml" in book.namelist():

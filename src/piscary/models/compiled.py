@@ -13,7 +13,8 @@ from piscary.models.pipelines import FOR_KERNELS, FOR_STEPS
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they can do without reference counts, over which threads contend.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+# "contract" lets a product and a sum be one instruction, rounded once.
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "fastmath": {"contract"}}
 _INNER = {
     **_OPTIONS,
     "no_cpython_wrapper": True,
