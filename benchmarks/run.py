@@ -5,9 +5,10 @@
 
 import argparse
 import io
-import json
+import itertools
 import math
 import os
+import statistics
 import subprocess
 import sys
 import tarfile
@@ -17,47 +18,30 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import baselines
 import numpy as np
 import pandas as pd
+from timing import Figure, Measure, in_turns, once, serve, served, timed, typical
 
 import piscary
 from piscary.biology.per_recruit import beverton_holt_yield
 
-EARLIER = "PISCARY_BENCHMARK_EARLIER" in os.environ
-"""Whether this process measures the earlier commit."""
+ROLE = os.environ.get("PISCARY_BENCHMARK_ROLE")
+EARLIER = ROLE == "earlier"
+"""Whether this process measures the earlier commit, whose figures come first in each benchmark."""
 WALLEYE = piscary.example("walleye")
 
-
-class Figure(NamedTuple):
-    work: str
-    measured: float
-    target: float | None = None
-    baseline: str = ""
-    unit: str = "s"
-
-
-def once(work: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
-    began = clock()
-    work()
-    return clock() - began
-
-
-def seconds(work: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
-    """The best of two runs or more, for a second or more. The first may compile or fill caches."""
-    times = [once(work, clock)]
-    while len(times) < 2 or sum(times[1:]) < 1:
-        times.append(once(work, clock))
-    return min(times)
+cpu = partial(timed, clock=time.process_time)
 
 
 def baseline(work: Callable[[], Any]) -> float:
-    return math.nan if EARLIER else seconds(work)
+    return math.nan if EARLIER else typical(timed(work))
 
 
-cpu_seconds = partial(seconds, clock=time.process_time)
+def ratio(above: Measure, below: Measure) -> Measure:
+    return lambda: above() / below()
 
 
 def python(*arguments: Any, **environment: str) -> str:
@@ -69,7 +53,7 @@ def python(*arguments: Any, **environment: str) -> str:
 
 
 command = partial(python, "-m", "piscary")
-_seeds = iter(range(1, 10**6))
+_seeds = itertools.count(1)
 
 
 def summary(scenario: piscary.Scenario, replicates: int | None = None) -> Callable[[], Any]:
@@ -86,17 +70,16 @@ def projection() -> Iterator[Figure]:
     )
     bare = baseline(lambda: baselines.numpy_projection(50_000, 15, 50))
     work = "15 ages, 50 years, random recruitment, 50,000 replicates"
-    yield Figure(work, seconds(summary(simple, 50_000)), 2 * bare, f"bare NumPy loop: {bare:.2f} s")
+    yield Figure(work, timed(summary(simple, 50_000)), 2 * bare, f"bare NumPy loop: {bare:.2f} s")
     crowded = simple.with_changes({"growth.density.linear": {"a": 1.1, "b": -0.003}})
-    summary(crowded, 10)()
-    yield Figure("The same, with density-dependent growth", once(summary(crowded, 50_000)))
+    yield Figure("The same, with density-dependent growth", timed(summary(crowded, 50_000)))
 
 
 def groups() -> Iterator[Figure]:
     bare = baseline(lambda: baselines.numba_groups(8000))
     yield Figure(
         "Walleye with length_cv 0.1, 8 alternatives, 1,000 replicates",
-        seconds(summary(WALLEYE.with_changes({"growth.length_cv": 0.1}))),
+        timed(summary(WALLEYE.with_changes({"growth.length_cv": 0.1}))),
         1.5,
         f"bare kernel, 16 groups, one core: {bare:.2f} s",
     )
@@ -107,31 +90,48 @@ def _draft() -> piscary.Scenario:
     return piscary.draft(survey, area="1200 acres").scenario
 
 
+_DOUBTS = {
+    "bass-bluegill": "populations.bass.natural_mortality.instantaneous",
+    "crappie-per-recruit": "natural_mortality.conditional",
+    "lake-brittle": "populations.bass.fishing.exploitation",
+    "lake-erie": "natural_mortality.by_weight.larval_coefficient",
+    "schaefer": "production.growth_rate",
+    "trout": "natural_mortality.expectation",
+    "walleye": "natural_mortality.expectation",
+}
+
+
+def _doubted(name: str) -> piscary.Scenario:
+    """An example with its own uncertain inputs, or else with one made uncertain."""
+    lake, path = piscary.example(name), _DOUBTS.get(name, "natural_mortality.instantaneous")
+    return lake if lake.uncertain else lake.with_changes({f"uncertain.{path}.cv": 0.1})
+
+
 def uncertainty() -> Iterator[Figure]:
-    """Every example that has random years, and a draft, with and without uncertain inputs."""
+    """Every example, and drafts from a survey and from a species, with and without."""
     bass = piscary.example("bass")
     doubted = bass.with_changes({"uncertain.natural_mortality.instantaneous": [0.25, 0.45]})
-    summary(doubted, 2)()
     work = "Bass with an uncertain input, 6 alternatives, 500 replicates"
-    yield Figure(work, once(summary(doubted)), None, f"with none: {baseline(summary(bass)):.2f} s")
+    yield Figure(work, timed(summary(doubted)), None, f"with none: {baseline(summary(bass)):.2f} s")
     if EARLIER:
         return
-    doubts = {
-        "bass": "natural_mortality.instantaneous",
-        "walleye": "natural_mortality.expectation",
-        "bass-bluegill": "populations.bass.natural_mortality.instantaneous",
-        "schaefer": "production.growth_rate",
-        "lake-brittle": "populations.bass.fishing.exploitation",
-    }
-    lakes = {
-        f"The {name} example": piscary.example(name).with_changes({f"uncertain.{path}.cv": 0.1})
-        for name, path in doubts.items()
-    }
-    for name, lake in (lakes | {"A draft": _draft()}).items():
-        certain = cpu_seconds(summary(lake.with_changes({"uncertain": "none"})))
-        ratio = cpu_seconds(summary(lake)) / certain
-        work = f"{name}: CPU with uncertain inputs, over that without"
-        yield Figure(work, ratio, 1.5, f"without: {certain:.2f} s", "×")
+    from piscary.simulation.examples import example_names
+
+    lakes = {name: _doubted(name) for name in example_names()}
+    lakes["a survey's draft"] = _draft()
+    for species in ("channel catfish", "walleye"):
+        lakes[f"a {species} draft"] = piscary.draft(species=species, area="500 acres").scenario
+    for name, lake in lakes.items():
+        plain = lake.with_changes({"uncertain": "none"})
+        certain, work = cpu(summary(plain)), f"CPU with uncertain inputs over that without: {name}"
+        if piscary.run(plain, replicates=2).random:
+            yield Figure(work, ratio(cpu(summary(lake)), certain), 1.5, unit="×")
+            continue
+        # With nothing else random, it would have been run once. The slowest take minutes in full.
+        count = min(lake.inputs.replicates, math.ceil(5 / certain()))
+        each = ratio(cpu(summary(lake, count)), lambda: count * certain())  # noqa: B023
+        beside = f"its one run: {typical(certain):.2g} s"
+        yield Figure(f"{work}, for each replicate", each, 1.5, beside, "×")
 
 
 def parameter_sets() -> Iterator[Figure]:
@@ -142,14 +142,13 @@ def parameter_sets() -> Iterator[Figure]:
 
     compiled = [0.0]
 
-    def timed(kernel: Callable[..., None]) -> Callable[..., None]:
+    def clocked(kernel: Callable[..., None]) -> Callable[..., None]:
         def call(*arguments: Any) -> None:
             compiled[0] += once(lambda: kernel(*arguments), time.process_time)
 
         return call
 
-    kernels = year.project, life.follow_recruits
-    year.project, life.follow_recruits = map(timed, kernels)
+    year.project, life.follow_recruits = map(clocked, (year.project, life.follow_recruits))
     paths = ("natural_mortality.instantaneous", "fishing.instantaneous", "recruitment.number")
     lake = piscary.example("bass").with_alternatives({})
     lake = lake.with_changes({f"uncertain.{path}.cv": 0.2 for path in paths})
@@ -160,23 +159,19 @@ def parameter_sets() -> Iterator[Figure]:
         plan = Plan.for_run(lake, 1000, next(_seeds), threads=1)
         list(plan.each(lambda _, model, draws: model.sample(draws, moments)))
 
-    ages()
-    whole = once(ages, time.process_time)
-    year.project, life.follow_recruits = kernels
     work = "1,000 bass parameter sets with ages by year: CPU over the kernel's own"
-    yield Figure(work, whole / compiled[0], 1.5, f"the kernel: {compiled[0]:.2f} s", "×")
+    whole = ratio(cpu(ages), lambda: compiled[0])
+    yield Figure(work, whole, 1.5, f"the kernel: {compiled[0]:.2f} s", "×")
 
 
 def drafts() -> Iterator[Figure]:
-    lake = _draft()
-    summary(lake, 2)()
-    yield Figure("A full run of the example survey's draft", once(summary(lake)))
+    yield Figure("A full run of the example survey's draft", timed(summary(_draft())))
 
 
 def per_recruit() -> Iterator[Figure]:
     fishing, minimums = np.linspace(0.01, 1, 100), np.linspace(200, 497, 100)
     life = {"linf": 592, "k": 0.2, "t0": -0.3, "a": 10**-5.528, "b": 3.273, "max_age": 15}
-    ours = seconds(lambda: beverton_holt_yield(fishing[:, None], 0.2, minimums, **life))
+    ours = timed(lambda: beverton_holt_yield(fishing[:, None], 0.2, minimums, **life))
     bare = baseline(lambda: baselines.quadrature_grid(fishing, minimums))
     yield Figure("10,000 per-recruit cells, as an array", ours, 0.05, f"quadrature: {bare:.2f} s")
     grid = (
@@ -186,34 +181,37 @@ def per_recruit() -> Iterator[Figure]:
         "fishing.conditional=0.005:0.5:0.005",
     )
     whole = partial(command, "run", "--example", "crappie-per-recruit", *grid, "--format", "csv")
-    yield Figure("The same, as a whole --vary command", seconds(whole), 4)
+    yield Figure("The same, as a whole --vary command", timed(whole), 4)
 
 
 def bioenergetic() -> Iterator[Figure]:
     century = piscary.example("lake-erie").with_alternatives({}).with_changes({"years": 100})
     bare = baseline(lambda: baselines.numba_daily(100))
-    ours = seconds(lambda: piscary.run(century))
+    ours = timed(lambda: piscary.run(century))
     yield Figure("The bioenergetic model, one century", ours, 0.01, f"plain kernel: {bare:.3f} s")
 
 
 def commands() -> Iterator[Figure]:
     imports = baseline(lambda: python("-c", "import numba, pandas, scipy.optimize, xarray"))
     beside = f"importing the numerical libraries: {imports:.2f} s"
-    yield Figure("piscary --help", seconds(lambda: command("--help")), 0.3, beside)
+    yield Figure("piscary --help", timed(lambda: command("--help")), 0.3, beside)
     yield Figure(
-        "The trout example", seconds(lambda: command("run", "--example", "trout")), 3, beside
+        "The trout example", timed(lambda: command("run", "--example", "trout")), 3, beside
     )
     with tempfile.TemporaryDirectory() as folder:
         report = partial(
             command, "run", "--example", "walleye", "--report", Path(folder) / "r.html"
         )
-        empty = {"NUMBA_CACHE_DIR": f"{folder}/a", "MPLCONFIGDIR": f"{folder}/fonts"}
-        yield Figure("The walleye example with its report", seconds(report), 8)
-        yield Figure("That report, the first time", once(partial(report, **empty)), 30)
-        validate = partial(command, "validate", NUMBA_CACHE_DIR=f"{folder}/b")
-        first = once(validate)
-        yield Figure("piscary validate", once(validate), 30)
-        yield Figure("piscary validate, the first time", first, 30)
+
+        def afresh(work: Callable[..., Any], *caches: str) -> Measure:
+            return lambda: once(partial(work, **{c: tempfile.mkdtemp(dir=folder) for c in caches}))
+
+        yield Figure("The walleye example with its report", timed(report), 8)
+        first = afresh(report, "NUMBA_CACHE_DIR", "MPLCONFIGDIR")
+        yield Figure("That report, the first time", first, 30)
+        validate = partial(command, "validate")
+        yield Figure("piscary validate", timed(validate), 30)
+        yield Figure("piscary validate, the first time", afresh(validate, "NUMBA_CACHE_DIR"), 30)
 
 
 def scaling() -> Iterator[Figure]:
@@ -222,12 +220,11 @@ def scaling() -> Iterator[Figure]:
         "years": WALLEYE.with_changes({"years": 300}),
         "alternatives": WALLEYE.with_sweep({"regulation.minimum": np.linspace(300, 450, 79)}),
     }
-    usual = seconds(summary(WALLEYE))
+    usual = timed(summary(WALLEYE))
     for name, scenario in larger.items():
-        times = once(summary(scenario)) / usual
-        yield Figure(
-            f"Walleye with ten times the {name}", times, None, f"the usual size: {usual:.2f} s", "×"
-        )
+        work = timed(summary(scenario))
+        times = "" if EARLIER else f"{typical(ratio(work, usual)):.1f} times the usual size"
+        yield Figure(f"Walleye with ten times the {name}", work, None, times)
 
 
 def memory() -> Iterator[Figure]:
@@ -240,8 +237,8 @@ def memory() -> Iterator[Figure]:
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
     summary(WALLEYE, 2)()  # Compiling takes memory of its own.
-    peak = int(python("-c", code)) * 1024 / 1e9
-    yield Figure("Peak memory: a million walleye replicates, 8 alternatives", peak, 2, unit="GB")
+    work = "Peak memory: a million walleye replicates, 8 alternatives"
+    yield Figure(work, lambda: int(python("-c", code)) * 1024 / 1e9, 2, unit="GB")
 
 
 def decisions() -> Iterator[Figure]:
@@ -254,16 +251,17 @@ def decisions() -> Iterator[Figure]:
     targets = {"harvest": 4000, "mean_weight_kg": 0.8, "biomass_kg": 11_000}
     yield Figure(
         "Calibrating three parameters of the bass example",
-        seconds(lambda: piscary.calibrate(bass, fit=fit, targets=targets)),
+        timed(lambda: piscary.calibrate(bass, fit=fit, targets=targets)),
         5,
     )
     summary(WALLEYE, 2)()
     rules = {"regulation.minimum": "250:490:10", "regulation.maximum": "500:690:10"}
     search = partial(piscary.optimize, WALLEYE, vary=rules, maximize="yield_kg", replicates=200)
-    yield Figure("Searching 500 walleye rules at 200 replicates", once(search), 30)
+    yield Figure("Searching 500 walleye rules at 200 replicates", partial(once, search), 30)
     rules = {"regulation.minimum": "250:490:10", "regulation.bag": "1:20:1"}
     search = partial(piscary.optimize, bass, vary=rules, maximize="yield_kg", replicates=200)
-    yield Figure("Searching 500 bass rules (monthly, growth groups, bags)", once(search), 30)
+    work = "Searching 500 bass rules (monthly, growth groups, bags)"
+    yield Figure(work, partial(once, search), 30, share=0.5)
 
 
 def assessments() -> Iterator[Figure]:
@@ -273,8 +271,8 @@ def assessments() -> Iterator[Figure]:
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     from support import histories
 
-    def fitted(lake: piscary.Scenario, history: pd.DataFrame) -> float:
-        return seconds(lambda: piscary.assess(lake, history).scenario)
+    def fitted(lake: piscary.Scenario, history: pd.DataFrame) -> Measure:
+        return timed(lambda: piscary.assess(lake, history).scenario)
 
     history = histories.lake(0, range(2001, 2021))[0]
     yearly = fitted(histories.scenario(growth__length_cv=0), history)
@@ -287,7 +285,7 @@ def assessments() -> Iterator[Figure]:
     nets = history[history["measure"] == "count"]
     more = [nets.assign(survey=f"nets {each}") for each in range(10)]
     larger = pd.concat([history, *more], ignore_index=True)
-    times = fitted(histories.scenario(growth__length_cv=0), larger) / yearly
+    times = ratio(fitted(histories.scenario(growth__length_cv=0), larger), yearly)
     work = f"The yearly assessment with {len(larger) / len(history):.0f} times the rows"
     yield Figure(work, times, 10, unit="×")
 
@@ -303,12 +301,16 @@ def batch() -> Iterator[Figure]:
     )
     with tempfile.TemporaryDirectory() as folder:
         lakes.to_csv(table := Path(folder) / "lakes.csv", index=False)
-        arguments = ("--example", "walleye", "--lakes", table, "--out", f"{folder}/saved")
-        whole = once(lambda: command("batch", *arguments, "--replicates", 200, "--format", "csv"))
-    one = baseline(summary(WALLEYE, 200))
-    yield Figure(
-        "1,000 lakes, 8 alternatives, 200 replicates", whole, 180, f"one lake alone: {one:.2f} s"
-    )
+        arguments = ("--example", "walleye", "--lakes", table, "--replicates", 200)
+
+        def whole() -> float:
+            with tempfile.TemporaryDirectory() as saved:
+                out = ("--out", f"{saved}/batch", "--format", "csv")
+                return once(lambda: command("batch", *arguments, *out))
+
+        summary(WALLEYE, 2)()
+        one = f"one lake alone: {baseline(summary(WALLEYE, 200)):.2f} s"
+        yield Figure("1,000 lakes, 8 alternatives, 200 replicates", whole, 180, one)
 
 
 BENCHMARKS = (
@@ -328,10 +330,24 @@ BENCHMARKS = (
 )
 
 
-def measured_at(source: Path, name: str) -> dict[str, float]:
-    """One benchmark's figures with another commit's code."""
-    found = python(__file__, name, PYTHONPATH=str(source), PISCARY_BENCHMARK_EARLIER="1")
-    return dict(json.loads(found))
+def row(figure: Figure, earlier: Figure | None) -> str:
+    """Medians of the turns, and of the ratios within each turn."""
+    now, *then = in_turns([each.measure for each in (figure, earlier) if each])
+    measured, unit = statistics.median(now), figure.unit
+    targets, before, over = [], "", ""
+    if figure.target:
+        targets.append(f"{figure.target:.3g} {unit}" + ", **missed**" * (measured > figure.target))
+    if then:
+        low, share, high = np.percentile(np.divide(now, then[0]), [25, 50, 75])
+        before = f"{statistics.median(then[0]):.3g} {unit}"
+        over = f"{share:.2f} ({low:.2f}–{high:.2f})"
+        over += ", **slower**" * bool(low > 1)  # In three turns of four, which noise rarely gives.
+        if figure.share:
+            targets.append(
+                f"a ratio of {figure.share:g}" + ", **missed**" * bool(share > figure.share)
+            )
+    cells = figure.work, f"{measured:.3g} {unit}", before, over, "; ".join(targets), figure.baseline
+    return f"| {' | '.join(cells)} |"
 
 
 def checked_out(commit: str, folder: str) -> Path:
@@ -355,27 +371,22 @@ def main() -> None:
     if not set(asked.names) <= set(known):
         parser.error(f"choose from: {', '.join(known)}")
     warnings.simplefilter("ignore", piscary.PiscaryWarning)
-    if EARLIER:
-        print(json.dumps([figure[:2] for figure in known[asked.names[0]]()]))
+    if ROLE:
+        serve(known[asked.names[0]]())
         return
-    print(f"| Work | Measured | At {asked.beside or '-'} | Target | Baseline from the same run |")
-    print("|---|---|---|---|---|")
+    print(f"| Work | Measured | At {asked.beside or '-'} | Ratio | Target | Baseline |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         # Commands keep their bytecode, as they do once pip has installed them.
         os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
         os.environ.setdefault("PYTHONPYCACHEPREFIX", f"{folder}/bytecode")
         source = checked_out(asked.beside, folder) if asked.beside else None
         for name in asked.names or known:
-            earlier = measured_at(source, name) if source else {}
-            for work, measured, target, baseline, unit in known[name]():
-                before = f"{earlier[work]:.3g} {unit}" if work in earlier else ""
-                verdict = (
-                    f"{target:.3g} {unit}" + ", **missed**" * (measured > target) if target else ""
-                )
-                print(
-                    f"| {work} | {measured:.3g} {unit} | {before} | {verdict} | {baseline} |",
-                    flush=True,
-                )
+            worker = partial(served, [__file__, name])
+            earlier = worker(source, PISCARY_BENCHMARK_ROLE="earlier") if source else iter(())
+            for figure in worker(Path(piscary.__file__).parents[1], PISCARY_BENCHMARK_ROLE="now"):
+                print(row(figure, next(earlier, None)), flush=True)
+            next(earlier, None)  # Lets it end.
 
 
 if __name__ == "__main__":
