@@ -157,6 +157,26 @@ def test_stocked_year_classes_add_up_as_when_each_is_followed():
         assert added[name] == pytest.approx(values, nan_ok=True), name
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"environment.january_temperature.mean": 3.0},
+        {"regulation.minimum": "18 in"},
+        {"initial": [100, 5000]},
+        {"growth.length_at_age": [150, 360, 440, 500, 560, 620, 675, 730, 770, 780]},
+    ],
+)
+def test_an_alternative_uses_the_baselines_fixed_fates_only_if_they_are_its_own(change):
+    lake = piscary.example("texas-walleye").with_changes({"years": 12})
+    lake = lake.with_alternatives({"other": change})
+    followed = lake.with_changes({"changes.idle": {"from_year": 5, "stocking.every": 1}})
+    added, in_full = (
+        piscary.run(each, replicates=2).values("yield_kg") for each in (lake, followed)
+    )
+    assert added == pytest.approx(in_full)
+    assert added[1] != pytest.approx(added[0])
+
+
 def test_neither_threads_nor_the_number_of_replicates_changes_a_set():
     doubts = {"fishing.hooking_mortality": [0.05, 0.2], "weight.b": {"sd": 0.01}}
     scenario = piscary.example("walleye").with_changes({"uncertain": doubts})

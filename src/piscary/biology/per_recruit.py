@@ -36,10 +36,22 @@ def size_years(
     total, k: the death rate Z, and the von Bertalanffy coefficient, per year.
     power: the weight exponent b gives biomass, and 1 gives length.
     """
-    end, order, second = np.add(start, duration), np.divide(total, k), np.add(power, 1.0)
+    return _size_years(start, duration, np.add(start, duration), total, k, power)
+
+
+def _size_years(
+    start: ArrayLike,
+    duration: ArrayLike,
+    end: NDArray[np.float64],
+    total: ArrayLike,
+    k: ArrayLike,
+    power: ArrayLike,
+) -> NDArray[np.float64]:
+    """``end`` is start + duration. Cells that share it share half of the work."""
+    order, second = np.divide(total, k), np.add(power, 1.0)
     with np.errstate(all="ignore"):
         share = betainc(order, second, np.exp(-np.multiply(k, start)))
-        share = share - betainc(order, second, np.exp(-end * k))
+        share = share - betainc(order, second, np.exp(-np.multiply(k, end)))
         exact = np.maximum(share, 0) * beta(order, second) * np.exp(np.multiply(total, start)) / k
     # The closed form is 0 × ∞ when nothing dies, and overflows when deaths are very fast.
     awkward = (np.multiply(total, duration) < _LEAST_DEATHS) | (
@@ -89,7 +101,8 @@ def beverton_holt_yield(
     """
     fishing, natural, t0, max_age = map(np.asarray, (fishing, natural, t0, max_age))
     entry = np.clip(age_at_length(minimum, linf, k, t0), 0.0, max_age)
-    biomass = size_years(np.maximum(entry - t0, 0), max_age - entry, np.add(fishing, natural), k, b)
+    start, end = np.maximum(entry - t0, 0), np.maximum(max_age - t0, 0)
+    biomass = _size_years(start, max_age - entry, end, np.add(fishing, natural), k, b)
     heaviest = np.multiply(a, np.float_power(linf, b))
     return np.asarray(np.exp(-entry * natural) * fishing * heaviest * biomass)
 

@@ -9,7 +9,7 @@ import graphlib
 from typing import Any
 
 from llvmlite import binding
-from numba.core import codegen, compiler
+from numba.core import codegen, compiler, registry
 
 _OVERRIDDEN = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
 _NEEDLESS = ("NopythonRewrites", "InlineClosureLikes", "InlineOverloads")
@@ -44,8 +44,8 @@ class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
 
     def _pass_builder(self) -> Any:
         options = binding.create_pipeline_tuning_options(speed_level=2)
-        # Most loops are over a few cohorts or slices, which unrolling only slows.
         options.loop_vectorization = True
+        # Most loops are over a few cohorts or slices, so unrolling would only add to the wait.
         options.loop_unrolling = options.loop_interleaving = False
         return binding.create_pass_builder(self._codegen._tm, options)
 
@@ -115,7 +115,8 @@ def _pipeline(library: type[_Library]) -> Any:
             return [manager]
 
     is_known = all(hasattr(codegen.JITCodeLibrary, name) for name in _OVERRIDDEN)
-    return Pipeline if is_known else compiler.Compiler
+    has_machine = hasattr(registry.cpu_target.target_context.codegen(), "_tm")
+    return Pipeline if is_known and has_machine else compiler.Compiler
 
 
 FOR_STEPS, FOR_KERNELS = _pipeline(_StepLibrary), _pipeline(_KernelLibrary)

@@ -127,7 +127,9 @@ class Scenario:
         plain = plain and all(isinstance(value, str | int | float) for value in changes.values())
         if plain and all(label in self._known_tables for label in labels.values()):
             tables = {key: self._known_tables[label] for key, label in labels.items()}
-            return Timeline.steady(self._inputs_from(self._data | tables))
+            inputs = self.inputs.model_copy(update=tables)
+            if not any(inputs.problems()):
+                return Timeline.steady(inputs)
         timeline = self.timeline_after(changes)
         for key, label in labels.items() if plain else ():
             if key in timeline.inputs.model_fields_set:

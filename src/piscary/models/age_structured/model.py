@@ -203,7 +203,8 @@ class AgeStructured(Model[Lake]):
     def _fixed_fates(self) -> FixedFates | None:
         if not fates_are_fixed(self.timeline):
             return None
-        return FixedFates(self.inputs, self._sets, self._state, self.shapes)
+        baseline = None if self.baseline is self else self.baseline._fixed_fates
+        return FixedFates(self.inputs, self._sets, self._state, self.shapes, baseline)
 
     def simulate(self, draws: Draws) -> Outcome:
         return self.simulate_only(draws, Wanted())
