@@ -238,7 +238,7 @@ def memory() -> Iterator[Figure]:
     )
     summary(WALLEYE, 2)()  # Compiling takes memory of its own.
     work = "Peak memory: a million walleye replicates, 8 alternatives"
-    yield Figure(work, lambda: int(python("-c", code)) * 1024 / 1e9, 2, unit="GB")
+    yield Figure(work, lambda: int(python("-c", code)) * 1024 / 1e9, 2, unit="GB", fewest_turns=1)
 
 
 def decisions() -> Iterator[Figure]:
@@ -310,7 +310,7 @@ def batch() -> Iterator[Figure]:
 
         summary(WALLEYE, 2)()
         one = f"one lake alone: {baseline(summary(WALLEYE, 200)):.2f} s"
-        yield Figure("1,000 lakes, 8 alternatives, 200 replicates", whole, 180, one)
+        yield Figure("1,000 lakes, 8 alternatives, 200 replicates", whole, 180, one, fewest_turns=2)
 
 
 BENCHMARKS = (
@@ -332,7 +332,9 @@ BENCHMARKS = (
 
 def row(figure: Figure, earlier: Figure | None) -> str:
     """Medians of the turns, and of the ratios within each turn."""
-    now, *then = in_turns([each.measure for each in (figure, earlier) if each])
+    now, *then = in_turns(
+        [each.measure for each in (figure, earlier) if each], fewest_turns=figure.fewest_turns
+    )
     measured, unit = statistics.median(now), figure.unit
     targets, before, over = [], "", ""
     if figure.target:

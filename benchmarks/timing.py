@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 Measure = Callable[[], float]
 
-FEWEST_TURNS, MOST_TURNS = 3, 100
+MOST_TURNS = 100
 SECONDS_FOR_A_FIGURE = 15
 
 
@@ -26,6 +26,7 @@ class Figure(NamedTuple):
     baseline: str = ""
     unit: str = "s"
     share: float | None = None
+    fewest_turns: int = 3
 
 
 def once(work: Callable[[], Any], clock: Measure = time.perf_counter) -> float:
@@ -41,13 +42,13 @@ def timed(work: Callable[[], Any], clock: Measure = time.perf_counter) -> Measur
 
 
 def in_turns(
-    measures: Sequence[Measure], seconds: float = SECONDS_FOR_A_FIGURE
+    measures: Sequence[Measure], seconds: float = SECONDS_FOR_A_FIGURE, fewest_turns: int = 3
 ) -> list[list[float]]:
     """Each one's figures. They take it in turns to go first."""
     found: list[list[float]] = [[] for _ in measures]
     end = time.perf_counter() + seconds
     for turn in range(MOST_TURNS):
-        if turn >= FEWEST_TURNS and time.perf_counter() > end:
+        if turn >= fewest_turns and time.perf_counter() > end:
             break
         for index in sorted(range(len(measures)), reverse=turn % 2 == 1):
             found[index].append(measures[index]())
