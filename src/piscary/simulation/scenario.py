@@ -121,7 +121,8 @@ class Scenario:
             by_table.setdefault(change[0].partition(".")[0], []).append(change)
         labels = {key: repr(each) for key, each in by_table.items()}
         plain = (
-            "changes" not in self._data
+            BASELINE in self.alternatives
+            and "changes" not in self._data
             and labels.keys() <= self._validated.keys() & self._data.keys()
         )
         plain = plain and all(isinstance(value, str | int | float) for value in changes.values())
