@@ -95,7 +95,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Collecting garbage at exit, among all that was imported and built, is time lost.
     atexit.register(gc.freeze)
     # So is most collecting while libraries load and kernels compile.
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000, 40)
     with guarded_streams(), printed_notices():
         try:
             _for(sys.argv if arguments is None else arguments)(arguments, prog_name="piscary")

@@ -197,6 +197,9 @@ class _Store:
     def _stacked(self, arrays: Sequence[Array], replicates: int, years: int) -> Array:
         """Their last years, by array, replicate, population and year."""
         stacked = np.empty((len(arrays), replicates, self._populations, years))
+        if all(isinstance(values, float) for values in arrays):  # As in a large per-recruit sweep.
+            stacked.T[:] = arrays
+            return stacked
         for row, values in enumerate(arrays):
             stacked[row] = (
                 values[..., -years:] if years < self._years and np.ndim(values) else values
