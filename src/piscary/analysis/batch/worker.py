@@ -20,7 +20,7 @@ def serve(build: str, request: bytes) -> bytes | str:
 
 
 def _main() -> None:
-    gc.set_threshold(50_000)  # As in the command itself.
+    gc.set_threshold(50_000)  # Collecting while libraries load is time lost.
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as replies:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Stray output must not spoil a reply.
         while True:
